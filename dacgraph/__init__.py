@@ -1,0 +1,1 @@
+"""Dynamic Airspace Configuration as a resource constrained shortest path."""
