@@ -1,0 +1,1 @@
+"""Sectors, traffic and demand, and how they become an instance."""

@@ -1,0 +1,135 @@
+"""From a path to its text, however the file was zipped, encoded and ended."""
+
+import codecs
+import gzip
+import os
+import zlib
+from io import BytesIO
+from pathlib import Path
+from typing import TypeAlias
+
+from dacgraph._errors import InputError
+from dacgraph.io._limits import DEFAULT_LIMITS, Limits
+
+StrPath: TypeAlias = str | os.PathLike[str]
+
+_GZIP_MAGIC = b"\x1f\x8b"
+_CHUNK = 2**22
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+def read_bytes(path: StrPath, limits: Limits = DEFAULT_LIMITS) -> bytes:
+    """The content of a file, unzipped if it is gzipped, whatever its name."""
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(limits.unzipped_bytes + 1) if _fits(file.fileno(), limits) else None
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: this is a folder, and a file is needed") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    if content is None or len(content) > limits.unzipped_bytes:
+        raise too_large(path, limits)
+    if content.startswith(_GZIP_MAGIC):
+        content = _unzip(content, path, limits)
+    if not content:
+        raise InputError(f"{path}: the file is empty")
+    return content
+
+
+def read_text(path: StrPath, limits: Limits = DEFAULT_LIMITS, encoding: str | None = None) -> str:
+    """The text of a file, with no byte-order mark and with every line ended by a plain newline."""
+    text = _decode(read_bytes(path, limits), path, encoding).lstrip("\ufeff")
+    # Old Windows programs end a file with Ctrl-Z, and an interrupted copy with zeros.
+    text = text.rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file")
+    if not text or text.isspace():
+        raise InputError(f"{path}: the file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def too_large(path: StrPath, limits: Limits) -> InputError:
+    """The refusal of a file that is past the limit on size."""
+    return InputError(
+        f"{path}: its size after unzipping is past the limit of {_size(limits.unzipped_bytes)}."
+        " Raise the limit on unzipped bytes if the file is sound."
+    )
+
+
+def _size(count: int) -> str:
+    return f"{count >> 30} GiB" if count % 2**30 == 0 else f"{count:,} bytes"
+
+
+def _fits(descriptor: int, limits: Limits) -> bool:
+    return os.fstat(descriptor).st_size <= limits.unzipped_bytes
+
+
+def _unzip(content: bytes, path: StrPath, limits: Limits) -> bytes:
+    try:
+        with gzip.GzipFile(fileobj=BytesIO(content)) as file:
+            # Measure before keeping anything, so that a refusal costs no memory.
+            head = file.read(min(16 * _CHUNK, limits.unzipped_bytes + 1))
+            size = len(head)
+            while size <= limits.unzipped_bytes and (chunk := file.read(_CHUNK)):
+                size += len(chunk)
+            if size > limits.unzipped_bytes:
+                raise too_large(path, limits)
+            if size == len(head):
+                return head
+            file.seek(0)
+            return file.read(size)
+    except EOFError:
+        raise InputError(f"{path}: the gzip file is truncated. Copy or download it again.") from None
+    except (gzip.BadGzipFile, zlib.error) as error:
+        raise InputError(f"{path}: the gzip file is damaged ({error})") from None
+
+
+def _decode(content: bytes, path: StrPath, encoding: str | None) -> str:
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    if known := marked or _unmarked_utf16(content):
+        return _decode_as(content, path, known)
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        # Other encodings are almost never valid UTF-8, so one option serves a folder of mixed files.
+        return _decode_as(content, path, encoding or _code_page(content))
+
+
+def _decode_as(content: bytes, path: StrPath, encoding: str) -> str:
+    try:
+        return content.decode(encoding)
+    except LookupError:
+        raise InputError(f'{path}: no encoding "{encoding}". Use a name such as cp1252.') from None
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{path}, byte {error.start}: not {encoding} text, or truncated. Save the file again as UTF-8."
+        ) from None
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    """Mostly Latin text in UTF-16 has a zero in every other byte."""
+    sample = content[:4096]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) <= len(sample) // 4 or min(even, odd) > len(sample) // 16:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _code_page(content: bytes) -> str:
+    """Western European, unless the text reads as nonsense in it and another Windows code page does better."""
+    from charset_normalizer import from_bytes
+
+    pages = [f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1257)]
+    sample = b"\n".join([line for line in content[:_CHUNK].splitlines() if not line.isascii()][:200])
+    matches = from_bytes(sample, cp_isolation=pages)
+    plausible = [page for match in matches for page in match.could_be_from_charset]
+    return "cp1252" if "cp1252" in plausible or not plausible else plausible[0]
