@@ -1,0 +1,43 @@
+"""Resource constrained shortest paths on any directed networkx or rustworkx graph."""
+
+from dacgraph.rcspp._composite import ResourceError
+from dacgraph.rcspp._correcting import NegativeCycleError
+from dacgraph.rcspp._dominance import ByResource, Dominance, EveryResource, Label, NoDearer
+from dacgraph.rcspp._monitor import Progress
+from dacgraph.rcspp._protocols import (
+    Arc,
+    Resource,
+    SupportsAccepts,
+    SupportsCleanState,
+    SupportsCompletionBound,
+    SupportsDominates,
+    SupportsFinalPenalty,
+    SupportsPenalty,
+)
+from dacgraph.rcspp._resources import Budget, Elementary, FunctionResource, TimeWindows
+from dacgraph.rcspp._shortest_path import PathResult, shortest_path
+
+__all__ = [
+    "Arc",
+    "Budget",
+    "ByResource",
+    "Dominance",
+    "Elementary",
+    "EveryResource",
+    "FunctionResource",
+    "Label",
+    "NegativeCycleError",
+    "NoDearer",
+    "PathResult",
+    "Progress",
+    "Resource",
+    "ResourceError",
+    "SupportsAccepts",
+    "SupportsCleanState",
+    "SupportsCompletionBound",
+    "SupportsDominates",
+    "SupportsFinalPenalty",
+    "SupportsPenalty",
+    "TimeWindows",
+    "shortest_path",
+]

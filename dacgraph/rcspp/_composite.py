@@ -1,0 +1,186 @@
+"""Many resources as one, specialised once before a search."""
+
+import functools
+import math
+import operator
+import reprlib
+from collections.abc import Callable, Iterable, Sequence
+from types import CodeType
+from typing import Any
+
+import attrs
+
+from dacgraph.rcspp._protocols import AnyResource
+
+States = tuple[Any, ...]
+
+
+class ResourceError(Exception):
+    """A resource broke the protocol or raised an exception. The message names it.
+
+    Examples
+    --------
+    >>> import networkx
+    >>> from dacgraph import rcspp
+    >>> listy = rcspp.FunctionResource(list, lambda seen, arc: seen, name="listy")
+    >>> try:
+    ...     rcspp.shortest_path(networkx.DiGraph([(1, 2)]), 1, 2, resources=[listy])
+    ... except rcspp.ResourceError as error:
+    ...     print(error)
+    FunctionResource(name='listy') has the state [], which is not hashable: use a number, tuple or frozenset
+    """
+
+
+def ability(resource: object, name: str) -> Callable[..., Any] | None:
+    """The resource's optional method `name`, if it has one."""
+    method = getattr(resource, name, None)
+    return method if callable(method) else None
+
+
+def describe(resource: object) -> str:
+    """A short name for messages."""
+    has_repr = type(resource).__repr__ is not object.__repr__
+    return repr(resource) if has_repr and len(repr(resource)) <= 80 else type(resource).__name__
+
+
+@attrs.frozen
+class Composite:
+    """The resources of one search. Its state is the tuple of theirs; an ability that none has is `None`."""
+
+    resources: tuple[AnyResource, ...]
+    start: States
+    clean: States | None
+    extend: Callable[[States, Any], States | None]
+    dominates: Callable[[States, States], bool]
+    comparers: tuple[Callable[[Any, Any], bool], ...]
+    # The states that must be equal for `dominates` to hold. None: all of them, so hashing does the job.
+    group: Callable[[States], States] | None
+    accepts: Callable[[States], bool]
+    penalty: Callable[[States, Any], float] | None
+    final_penalty: Callable[[States], float] | None
+    bound: Callable[[States, int], float] | None
+
+    @property
+    def is_soft(self) -> bool:
+        return self.penalty is not None or self.final_penalty is not None
+
+    def require_hashable(self, states: States) -> None:
+        _require_hashable(self.resources, states)
+
+
+def compose(
+    resources: Iterable[AnyResource],
+    name_of: Callable[[int], Any] = lambda node: node,
+    originals: Sequence[AnyResource] | None = None,
+) -> Composite:
+    """Join resources. `name_of` turns a node's index into the name that their bounds expect.
+
+    `originals` are the objects that the user knows, where `resources` has stand-ins for some.
+    """
+    parts = tuple(resources)
+    for part in parts:
+        if isinstance(part, type):
+            raise ResourceError(f"{part.__name__} is a class: pass an object, such as {part.__name__}(...)")
+        for method in ("start", "extend"):
+            if ability(part, method) is None:
+                raise ResourceError(f"{describe(part)} is no resource: it has no method {method}()")
+    start = tuple(_call(part, "start") for part in parts)
+    for part, state in zip(parts, start, strict=True):
+        if state is None:
+            raise ResourceError(f"{describe(part)}.start() returned None: return the empty path's state")
+    _require_hashable(parts, start)
+
+    def having(method: str) -> list[int]:
+        return [place for place, part in enumerate(parts) if ability(part, method)]
+
+    def total(method: str, arguments: str, each: str, first: str = "0.0") -> Any:
+        body = {place: each for place in having(method)}
+        return _unroll(parts, method, f"states{arguments}", body, "total", first) if body else None
+
+    ordered = having("dominates")
+    unordered = [place for place in range(len(parts)) if place not in ordered]
+    comparisons = dict.fromkeys(unordered, "if states[#] != other[#]: return False")
+    comparisons |= dict.fromkeys(ordered, "if not call#(states[#], other[#]): return False")
+    extensions = dict.fromkeys(range(len(parts)), "if (next# := call#(states[#], arc)) is None: return None")
+    verdicts = dict.fromkeys(having("accepts"), "if not call#(states[#]): return False")
+    clean = tuple(_call(part, "clean_state") if ability(part, "clean_state") else None for part in parts)
+    bound = total("completion_bound", ", node", "total = max(total, call#(states[#], node))", "-inf")
+    return Composite(
+        resources=parts if originals is None else tuple(originals),
+        start=start,
+        clean=None if any(state is None for state in clean) else clean,
+        extend=_unroll(parts, "extend", "states, arc", extensions, _tuple_of("next#", extensions)),
+        dominates=_unroll(parts, "dominates", "states, other", comparisons, "True"),
+        comparers=tuple(ability(part, "dominates") or operator.eq for part in parts),
+        group=_unroll(parts, "", "states", {}, _tuple_of("states[#]", unordered)) if ordered else None,
+        accepts=_unroll(parts, "accepts", "states", verdicts, "True"),
+        penalty=total("penalty", ", arc", "total += checked(call#(states[#], arc))"),
+        final_penalty=total("final_penalty", "", "total += checked(call#(states[#]))"),
+        bound=bound and (lambda states, node: bound(states, name_of(node))),
+    )
+
+
+def _unroll(
+    parts: Sequence[AnyResource],
+    method: str,
+    arguments: str,
+    body: dict[int, str],
+    result: str,
+    first: str = "0.0",
+) -> Any:
+    """Write out the loop over resources, which would otherwise cost more than their own methods.
+
+    `body` has a line per resource, in which # is its place and `call#` its `method`.
+    """
+    lines = [f"def unrolled({arguments}):", f"  total = {first}", "  try:", "    pass"]
+    for place, line in body.items():
+        lines += [f"    place = {place}", "    " + line.replace("#", str(place))]
+    lines += [
+        "  except Exception as error:",
+        "    raise blame(place, error) from error",
+        f"  return {result}",
+    ]
+    names: dict[str, Any] = {f"call{place}": ability(parts[place], method) for place in body}
+    names |= {"inf": math.inf, "checked": _checked_penalty}
+    names["blame"] = lambda place, error: _blame(parts[place], method, error)
+    exec(_compiled("\n".join(lines)), names)
+    return names["unrolled"]
+
+
+@functools.lru_cache(maxsize=256)
+def _compiled(source: str) -> CodeType:
+    return compile(source, "<composed resources>", "exec")
+
+
+def _tuple_of(item: str, places: Iterable[int]) -> str:
+    return "(" + "".join(item.replace("#", str(place)) + "," for place in places) + ")"
+
+
+def _checked_penalty(penalty: float) -> float:
+    if not 0 <= penalty < math.inf:
+        raise ValueError(f"a penalty is a finite number >= 0, not {penalty!r}")
+    return penalty
+
+
+def _call(resource: object, method: str) -> Any:
+    try:
+        return getattr(resource, method)()
+    except Exception as error:
+        raise _blame(resource, method, error) from error
+
+
+def _blame(resource: object, method: str, error: Exception) -> Exception:
+    if isinstance(error, ResourceError):
+        return ResourceError(*error.args)
+    return ResourceError(f"{describe(resource)}.{method}() failed with {type(error).__name__}: {error}")
+
+
+def _require_hashable(resources: Sequence[AnyResource], states: States) -> None:
+    for resource, state in zip(resources, states, strict=True):
+        try:
+            hash(state)
+        except TypeError:
+            raise ResourceError(
+                f"{describe(resource)} has the state {reprlib.repr(state)}, which is not hashable: "
+                "use a number, tuple or frozenset"
+            ) from None

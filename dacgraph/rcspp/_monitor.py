@@ -1,0 +1,212 @@
+"""One way to stop every search, and to watch it."""
+
+import copy
+import math
+import numbers
+import signal
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, Self
+
+import attrs
+
+from dacgraph._errors import InputError
+
+DEFAULT_MEMORY_LIMIT = 4096
+_LOOK_EVERY_SECONDS = 0.05
+
+
+@attrs.frozen(kw_only=True)
+class Progress:
+    """Where a search stands. `stop=` and `progress=` callables receive one.
+
+    Attributes
+    ----------
+    seconds, labels
+        The time taken and the labels made so far.
+    cost, bound
+        The best answer's cost and a proved lower bound, or `None`.
+    activity, done
+        What is going on, in words, and how much of it is done, from 0 to 1, or `None`.
+
+    Examples
+    --------
+    >>> def enough(progress: Progress) -> bool:
+    ...     return progress.labels > 1_000_000
+    >>> enough(Progress(seconds=2.5, labels=40_000))
+    False
+    """
+
+    seconds: float
+    labels: int
+    cost: float | None = None
+    bound: float | None = None
+    activity: str = ""
+    done: float | None = None
+
+
+@attrs.define
+class _Shared:
+    """What a monitor and those derived from it know in common."""
+
+    started: float
+    looked: float
+    labels: int = 0
+    cost: float | None = None
+    bound: float | None = None
+    activity: str = ""
+    done: float | None = None
+    reason: str | None = None
+    first_memory: int | None = None
+
+
+class Monitor:
+    """Searches call `should_stop` often, and `report` what they find.
+
+    As a context manager it turns the first Ctrl-C into a stop; a second one raises as usual.
+    """
+
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        memory_limit: float | None = DEFAULT_MEMORY_LIMIT,
+        stop: Callable[[Progress], bool] | None = None,
+        progress: Callable[[Progress], object] | None = None,
+    ) -> None:
+        now = time.perf_counter()
+        self._shared = _Shared(started=now, looked=now)
+        self._deadline = now + _limit("time limit", time_limit, "seconds")
+        self._most_bytes = _limit("memory limit", memory_limit, "MiB") * 2**20
+        self._stop, self._progress = stop, progress
+        self._own_deadline = self._own_labels = math.inf
+        self._overtime = self._catches_interrupt = False
+        self._as_cost: Callable[[float], float | None] = float
+        self._as_bound: Callable[[float], float | None] = float
+
+    def __enter__(self) -> Self:
+        is_main = threading.current_thread() is threading.main_thread()
+        if is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, self._interrupt)
+            self._catches_interrupt = True
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._catches_interrupt:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    @property
+    def reason(self) -> str | None:
+        """Why the whole solve must end: "time limit", "memory limit", "interrupt" or "stop"."""
+        return self._shared.reason
+
+    @property
+    def labels(self) -> int:
+        return self._shared.labels
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._shared.started
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, min(self._deadline, self._own_deadline) - time.perf_counter())
+
+    def count(self, labels: int) -> None:
+        self._shared.labels += labels
+
+    def should_stop(self) -> bool:
+        shared, now = self._shared, time.perf_counter()
+        if now - shared.looked >= _LOOK_EVERY_SECONDS:
+            shared.looked = now
+            self._look()
+        if shared.reason is None:
+            if now >= self._deadline:
+                shared.reason = "time limit"
+            elif self._stop is not None and self._stop(self._snapshot()):
+                shared.reason = "stop"
+        if shared.reason is not None and not self._overtime:
+            return True
+        return now >= self._own_deadline or shared.labels >= self._own_labels
+
+    def begin(self, activity: str) -> None:
+        self._shared.activity, self._shared.done = activity, None
+
+    def report(self, *, cost: float = math.inf, bound: float = -math.inf, done: float | None = None) -> None:
+        """Tell of an answer's cost, a proved bound, or the part of the activity that is done."""
+        shared = self._shared
+        if cost < math.inf and (shown := self._as_cost(cost)) is not None:
+            shared.cost = shown if shared.cost is None else min(shared.cost, shown)
+        if math.isfinite(bound) and (shown := self._as_bound(bound)) is not None:
+            shared.bound = shown if shared.bound is None else max(shared.bound, shown)
+        if done is not None:
+            shared.done = done
+
+    def forget_findings(self) -> None:
+        """Before a solve whose cost and bound have nothing to do with the last one's."""
+        self._shared.cost = self._shared.bound = None
+
+    def limited(self, *, seconds: float = math.inf, labels: float = math.inf) -> Self:
+        """A monitor for one attempt. It also stops at these limits, which do not end the solve."""
+        part = copy.copy(self)
+        part._own_deadline = min(self._own_deadline, time.perf_counter() + seconds)
+        part._own_labels = min(self._own_labels, self.labels + labels)
+        return part
+
+    def overtime(self, seconds: float) -> Self:
+        """A monitor that runs for `seconds` even after a stop, so that a first answer can be found."""
+        part = copy.copy(self)
+        part._overtime, part._own_labels = True, math.inf
+        part._own_deadline = min(time.perf_counter(), self._deadline) + seconds
+        return part
+
+    def translated(
+        self, cost: Callable[[float], float | None], bound: Callable[[float], float | None]
+    ) -> Self:
+        """A monitor for a search in other units. A translation to `None` hides the figure."""
+
+        def chain(inner: Callable[[float], float | None], outer: Callable[[float], float | None]) -> Any:
+            return lambda value: None if (between := inner(value)) is None else outer(between)
+
+        part = copy.copy(self)
+        part._as_cost, part._as_bound = chain(cost, self._as_cost), chain(bound, self._as_bound)
+        return part
+
+    def stats(self) -> dict[str, Any]:
+        return {"seconds": self.seconds, "labels": self.labels, "stopped": self.reason}
+
+    def _interrupt(self, *_: object) -> None:
+        self._shared.reason = "interrupt"
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _look(self) -> None:
+        """The checks that are too slow to make at every call."""
+        shared = self._shared
+        if self._most_bytes < math.inf and shared.reason is None:
+            import psutil
+
+            memory = psutil.Process().memory_info().rss
+            shared.first_memory = shared.first_memory or memory
+            if memory - shared.first_memory > self._most_bytes:
+                shared.reason = "memory limit"
+        if self._progress is not None:
+            self._progress(self._snapshot())
+
+    def _snapshot(self) -> Progress:
+        shared = self._shared
+        return Progress(
+            seconds=self.seconds,
+            labels=shared.labels,
+            cost=shared.cost,
+            bound=shared.bound,
+            activity=shared.activity,
+            done=shared.done,
+        )
+
+
+def _limit(name: str, value: float | None, unit: str) -> float:
+    if value is None:
+        return math.inf
+    if not isinstance(value, numbers.Real) or not value >= 0:
+        raise InputError(f"the {name} is a number of {unit} >= 0, not {value!r}")
+    return float(value)

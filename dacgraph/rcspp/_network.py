@@ -1,0 +1,101 @@
+"""A graph as the searches read it: arrays, with the arcs grouped by tail."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.signedinteger[Any]]
+
+
+@attrs.frozen(eq=False)
+class Network:
+    """Nodes and arcs are indices. An arc of infinite cost is absent, and none leaves the target.
+
+    In a DAG the nodes are numbered level by level, every arc leads to a later level, and `levels` holds
+    each level's first node and then the number of nodes. With cycles, `levels` is `None`.
+    """
+
+    offsets: IntArray
+    heads: IntArray
+    costs: FloatArray
+    source: int
+    target: int
+    levels: IntArray | None
+    view: Callable[[int], Any]  # what resources see of an arc
+    name_of: Callable[[int], Any]  # what users call a node
+
+    @property
+    def size(self) -> int:
+        return len(self.offsets) - 1
+
+    def arcs_from(self, node: int) -> Iterator[tuple[int, int, float]]:
+        """Each arc that leaves `node`, with its head and cost."""
+        first, end = self.offsets[node : node + 2].tolist()
+        arcs = zip(
+            range(first, end), self.heads[first:end].tolist(), self.costs[first:end].tolist(), strict=True
+        )
+        return (arc for arc in arcs if arc[2] < np.inf)
+
+    def level_ranges(self) -> list[tuple[int, int]]:
+        """The first node and the end of each level of a DAG."""
+        assert self.levels is not None
+        return list(itertools.pairwise(self.levels.tolist()))
+
+    def least_by_tail(self, first: int, end: int, values: FloatArray) -> FloatArray:
+        """For each node in a range, the least of its arcs' `values`, which may be rows."""
+        starts = self.offsets[first : end + 1] - self.offsets[first]
+        has_arcs = starts[1:] > starts[:-1]
+        least = np.full((end - first, *values.shape[1:]), np.inf)
+        if len(values):
+            least[has_arcs] = np.minimum.reduceat(values, starts[:-1][has_arcs])
+        return least
+
+    def distances(self, amounts: FloatArray | None = None) -> FloatArray | None:
+        """The least sum of `amounts`, or of costs, from each node to the target.
+
+        `None` if a negative cycle leaves it unbounded.
+        """
+        amounts = self.costs if amounts is None else np.where(self.costs < np.inf, amounts, np.inf)
+        return self._distances_with_cycles(amounts) if self.levels is None else self.dag_distances(amounts)
+
+    def dag_distances(self, amounts: FloatArray) -> FloatArray:
+        to_go = np.full(self.size, np.inf)
+        for first, end in reversed(self.level_ranges()):
+            arcs = slice(self.offsets[first], self.offsets[end])
+            to_go[first:end] = self.least_by_tail(first, end, amounts[arcs] + to_go[self.heads[arcs]])
+            to_go[self.target] = 0
+        return to_go
+
+    def _distances_with_cycles(self, amounts: FloatArray) -> FloatArray | None:
+        import rustworkx
+
+        search = rustworkx.digraph_dijkstra_shortest_path_lengths
+        if (amounts < 0).any():
+            search = rustworkx.digraph_bellman_ford_shortest_path_lengths
+        try:
+            lengths = search(self._reversed, self.target, amounts.tolist().__getitem__)
+        except rustworkx.NegativeCycle:
+            return None
+        to_go = np.full(self.size, np.inf)
+        to_go[list(lengths.keys())] = list(lengths.values())
+        to_go[self.target] = 0
+        return to_go
+
+    @functools.cached_property
+    def tails(self) -> IntArray:
+        return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.offsets))
+
+    @functools.cached_property
+    def _reversed(self) -> Any:
+        import rustworkx
+
+        graph: Any = rustworkx.PyDiGraph()
+        graph.add_nodes_from(range(self.size))
+        graph.add_edges_from(list(zip(self.heads.tolist(), self.tails.tolist(), itertools.count())))
+        return graph

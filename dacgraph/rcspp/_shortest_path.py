@@ -1,0 +1,188 @@
+"""The engine's front door: pick a search, run it, and answer in the user's names."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Literal, get_args
+
+import attrs
+
+from dacgraph._errors import InputError, did_you_mean
+from dacgraph.rcspp._best_first import BestFirst
+from dacgraph.rcspp._composite import Composite, ability, compose, describe
+from dacgraph.rcspp._correcting import Correcting
+from dacgraph.rcspp._dominance import Dominance
+from dacgraph.rcspp._graphs import Amount, network_of
+from dacgraph.rcspp._labels import Found, Status
+from dacgraph.rcspp._monitor import DEFAULT_MEMORY_LIMIT, Monitor, Progress
+from dacgraph.rcspp._nested import nested
+from dacgraph.rcspp._network import FloatArray, Network
+from dacgraph.rcspp._protocols import Arc, Resource
+from dacgraph.rcspp._resources import Budget
+from dacgraph.rcspp._sweep import sweep
+
+Search = Literal["auto", "sweep", "best-first", "label-correcting", "nested"]
+_OVERTIME_SECONDS = 0.3
+
+
+@attrs.frozen(kw_only=True)
+class PathResult:
+    """The answer of `shortest_path`.
+
+    Attributes
+    ----------
+    status
+        ``"optimal"`` or ``"infeasible"``, both proved; ``"feasible"`` or ``"unknown"`` after a stop.
+    cost, bound
+        The path's cost and a proved lower bound, or `None`.
+    path, arcs
+        Its nodes, and its `Arc` objects, which tell parallel edges apart; or `None`.
+    stats
+        ``seconds``, ``labels``, the ``search`` that ran, and why it was ``stopped``, if it was.
+
+    Examples
+    --------
+    >>> import networkx
+    >>> print(shortest_path(networkx.DiGraph([("a", "b"), ("b", "c")]), "a", "c"))
+    optimal, cost 2: a -> b -> c
+    """
+
+    status: Status
+    cost: float | None
+    bound: float | None
+    path: list[Any] | None
+    arcs: list[Arc] | None = attrs.field(repr=False)
+    stats: Mapping[str, Any] = attrs.field(repr=False, eq=False)
+
+    def __str__(self) -> str:
+        figures = {"cost": self.cost, "bound": None if self.status == "optimal" else self.bound}
+        known = [f"{name} {value:.10g}" for name, value in figures.items() if value is not None]
+        return ", ".join([self.status, *known]) + (
+            ": " + " -> ".join(map(str, self.path)) if self.path else ""
+        )
+
+
+def shortest_path(
+    graph: Any,
+    source: Any,
+    target: Any,
+    weight: Amount = "weight",
+    resources: Iterable[Resource[Any, Arc]] = (),
+    *,
+    search: Search = "auto",
+    dominance: Dominance | None = None,
+    time_limit: float | None = None,
+    memory_limit: float | None = DEFAULT_MEMORY_LIMIT,
+    stop: Callable[[Progress], bool] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    max_laps: int = 1000,
+) -> PathResult:
+    """The cheapest path that every resource allows.
+
+    A path ends where it first reaches `target`. It may repeat other nodes, unless a resource such as
+    `Elementary` forbids that.
+
+    Parameters
+    ----------
+    graph
+        Any directed networkx or rustworkx graph, multigraphs too.
+    source, target
+        Nodes, named as that library names them: keys in networkx, indices in rustworkx.
+    weight
+        An edge attribute's name, or a function of the edge's data. `None` or infinity hides an edge. Only
+        the default name may be missing: the weight is then the payload if that is a number, or else 1.
+    resources
+        Objects with ``start`` and ``extend``; see `Resource`.
+    search
+        ``"sweep"`` and ``"nested"`` need a DAG, and ``"nested"`` a clean state for each resource.
+        ``"best-first"`` takes any graph with no negative cycle, and ``"label-correcting"`` any at all.
+    dominance
+        In place of ``NoDearer() & EveryResource()``.
+    time_limit, memory_limit
+        Seconds, and MiB that the process may grow by. These and Ctrl-C give the best answer so far.
+    stop, progress
+        Called with a `Progress` now and then. The search ends when `stop` returns true.
+    max_laps
+        How often a path may go round a negative cycle before your own resources count as not limiting it.
+
+    Raises
+    ------
+    NegativeCycleError
+        If a negative cycle can be repeated without end on the way to `target`.
+    ResourceError
+        If a resource misbehaves.
+
+    Examples
+    --------
+    >>> import networkx
+    >>> roads = networkx.DiGraph()
+    >>> roads.add_edge("home", "work", minutes=10, toll=4)
+    >>> roads.add_edges_from([("home", "park"), ("park", "work")], minutes=8, toll=0)
+    >>> found = shortest_path(roads, "home", "work", "minutes", [Budget("toll", upper=3)])
+    >>> found.status, found.cost, found.path
+    ('optimal', 16.0, ['home', 'park', 'work'])
+    """
+    if search not in get_args(Search):
+        raise InputError(f'no search "{search}".{did_you_mean(search, get_args(Search))}')
+    with Monitor(time_limit, memory_limit, stop, progress) as monitor:
+        network, given = network_of(graph, source, target, weight), tuple(resources)
+        ready = [resource._on(network) if isinstance(resource, Budget) else resource for resource in given]
+        rules, to_go = compose(ready, network.name_of, originals=given), network.distances()
+        if search == "auto":
+            search = _suitable(network, rules, to_go)
+        _require_suitable(search, network, rules, to_go)
+        monitor.begin(f"{search} search")
+        found = _run(search, network, rules, to_go, monitor, dominance, max_laps)
+        if found.status == "unknown" and to_go is not None:
+            found = found.joined(BestFirst(network, rules, to_go).dive(monitor.overtime(_OVERTIME_SECONDS)))
+    arcs = None if found.arcs is None else [network.view(arc) for arc in found.arcs]
+    bound = found.cost if found.status == "optimal" else found.bound
+    return PathResult(
+        status=found.status,
+        cost=None if arcs is None else found.cost,
+        bound=bound if math.isfinite(bound) else None,
+        path=None if arcs is None else [source, *(arc.head for arc in arcs)],
+        arcs=arcs,
+        stats=monitor.stats() | {"search": search},
+    )
+
+
+def _suitable(network: Network, rules: Composite, to_go: FloatArray | None) -> Search:
+    if to_go is None:
+        return "label-correcting"
+    # A budget has a clean state but never returns to it, so nesting would not pay.
+    forgets = all(ability(resource, "clean_state") for resource in rules.resources)
+    if network.levels is not None and rules.clean and forgets and not rules.is_soft:
+        return "nested"
+    return "best-first"
+
+
+def _require_suitable(search: Search, network: Network, rules: Composite, to_go: FloatArray | None) -> None:
+    obstacle = None
+    if search in ("sweep", "nested") and network.levels is None:
+        obstacle = "the graph has cycles"
+    elif search == "best-first" and to_go is None:
+        obstacle = "the graph has a negative cycle"
+    elif search == "nested" and rules.is_soft:
+        obstacle = "a resource has penalties"
+    elif search == "nested" and rules.clean is None:
+        obstacle = f"one of {', '.join(map(describe, rules.resources))} has no clean state"
+    if obstacle:
+        raise InputError(f'the search "{search}" does not apply, because {obstacle}. Use "auto".')
+
+
+def _run(
+    search: Search,
+    network: Network,
+    rules: Composite,
+    to_go: FloatArray | None,
+    monitor: Monitor,
+    dominance: Dominance | None,
+    max_laps: int,
+) -> Found:
+    if search == "label-correcting" or to_go is None:
+        return Correcting(network, rules, monitor, to_go, max_laps, dominance).optimum()
+    if search == "sweep":
+        return sweep(network, rules, monitor, dominance=dominance, to_go=to_go)
+    if search == "nested":
+        return nested(network, rules, monitor, dominance)[0]
+    return BestFirst(network, rules, to_go, dominance).optimum(monitor)
