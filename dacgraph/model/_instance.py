@@ -1,0 +1,282 @@
+"""The problem: configurations, their excess by period, and the transitions between them."""
+
+import functools
+import html
+from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Self
+
+import attrs
+import numpy as np
+
+from dacgraph._errors import InputError, did_you_mean
+from dacgraph.model import _graphs, _values
+from dacgraph.model._clock import clock
+from dacgraph.model._dag import Dag, build_dag, too_many_arcs
+from dacgraph.model._values import OperatedScheme, Table, Transition
+from dacgraph.rcspp._network import FloatArray
+
+if TYPE_CHECKING:
+    import rustworkx
+
+_GRAPH_ARGUMENTS = ("excess", "transitions", "implicit_stay", "max_arcs")
+_OTHER_ARGUMENTS = (
+    *("permanence", "quiescence", "name", "period_minutes"),
+    *("sectors", "deviation", "ranking", "operated"),
+)
+
+
+@attrs.frozen(init=False, eq=False, repr=False, slots=False)
+class Instance:
+    """A day to plan: a DAG with one node for each period and available configuration. It never changes.
+
+    Parameters
+    ----------
+    excess
+        For each configuration, a number >= 0 per period; `None` or NaN where it is not available.
+    transitions
+        The `Transition` objects. By default every switch is allowed, at no cost.
+    permanence
+        The fewest periods in a run. Only the run that ends the day may be shorter.
+    quiescence
+        The fewest periods between two runs of one configuration.
+    implicit_stay
+        Whether staying is a transition of cost 0 without being listed.
+    name, period_minutes
+        For display. Period 1 starts at 00:00.
+    sectors
+        The sectors that each configuration opens, for the rules that count them.
+    deviation
+        Laid out like `excess`: how much higher the excess may turn out, for `Gamma`.
+    ranking
+        What makes a plan best, in order: ``"cost"``, and any of ``"sector-periods"`` and ``"switches"``.
+    operated
+        The `OperatedScheme` to compare plans with.
+    max_arcs
+        A larger instance is refused before its memory is taken.
+
+    Attributes
+    ----------
+    periods, configurations
+        The number of periods, and the configurations' names. The parameters are attributes too; rows of
+        `excess` and `deviation` are read-only arrays, with NaN where not available.
+
+    Examples
+    --------
+    >>> day = Instance({"night": [0, 4, 9, 1], "day": [None, 0, 0, 2]}, permanence=2, name="small")
+    >>> day
+    <Instance small: 4 periods of 5 min, 2 configurations, 9 nodes, 13 arcs, permanence 2, quiescence 1>
+    """
+
+    excess: Mapping[str, FloatArray]
+    transitions: tuple[Transition, ...]
+    permanence: int
+    quiescence: int
+    implicit_stay: bool
+    name: str
+    period_minutes: float
+    sectors: Mapping[str, tuple[str, ...]] | None
+    deviation: Mapping[str, FloatArray] | None
+    ranking: tuple[str, ...]
+    operated: OperatedScheme | None
+    max_arcs: int
+    periods: int
+    configurations: tuple[str, ...]
+    _number_of: Mapping[str, int]
+    _leaving: Mapping[str, Sequence[Transition]]
+    _excess_table: FloatArray  # [configuration, period - 1]
+    _dag: Dag
+
+    def __init__(
+        self,
+        excess: Table,
+        transitions: Iterable[Transition] | None = None,
+        *,
+        permanence: int = 1,
+        quiescence: int = 1,
+        implicit_stay: bool = True,
+        name: str = "instance",
+        period_minutes: float = 5,
+        sectors: Mapping[str, Sequence[str]] | None = None,
+        deviation: Table | None = None,
+        ranking: Sequence[str] = ("cost",),
+        operated: OperatedScheme | None = None,
+        max_arcs: int = 200_000_000,
+    ) -> None:
+        _values.require_rows("excess", excess)
+        names = tuple(excess)
+        if not names or not len(excess[names[0]]):
+            raise InputError("excess needs at least one configuration and one period")
+        if not isinstance(implicit_stay, bool | np.bool_):
+            raise InputError(f"implicit_stay must be true or false, not {implicit_stay!r}")
+        table = _values.number_table("excess", excess, names, len(excess[names[0]]))
+        listed = _every_switch(names, table, max_arcs) if transitions is None else tuple(transitions)
+        leaving: dict[str, list[Transition]] = {}
+        for place, transition in enumerate(listed, 1):
+            if not isinstance(transition, Transition) or not isinstance(transition.origin, str):
+                raise InputError(f"transition {place} must be a Transition between names, not {transition!r}")
+            leaving.setdefault(transition.origin, []).append(transition)
+        vars(self).update(
+            excess=MappingProxyType(dict(zip(names, table, strict=True))),
+            transitions=listed,
+            implicit_stay=bool(implicit_stay),
+            max_arcs=max_arcs,
+            periods=table.shape[1],
+            configurations=names,
+            _number_of={name: number for number, name in enumerate(names)},
+            _leaving=leaving,
+            _excess_table=table,
+        )
+        self._describe(permanence, quiescence, name, period_minutes, sectors, deviation, ranking, operated)
+        vars(self)["_dag"] = build_dag(table, self._number_of, listed, implicit_stay, max_arcs)
+
+    def _describe(
+        self,
+        permanence: int,
+        quiescence: int,
+        name: str,
+        period_minutes: float,
+        sectors: Mapping[str, Sequence[str]] | None,
+        deviation: Table | None,
+        ranking: Sequence[str],
+        operated: OperatedScheme | None,
+    ) -> None:
+        """Check and set all that leaves the graph as it is."""
+        if not isinstance(name, str):
+            raise InputError(f"name must be text, not {name!r}")
+        if not (_values.is_number(period_minutes) and 0 < period_minutes < 2**31):
+            raise InputError(f"period_minutes must be a number above 0, not {period_minutes!r}")
+        if operated is not None and not len(operated.plan) == len(operated.excess) == self.periods:
+            raise InputError(
+                f"the operated scheme needs a configuration and an excess for {self.periods} periods"
+            )
+        vars(self).update(
+            permanence=_values.whole_number("permanence", permanence, 1),
+            quiescence=_values.whole_number("quiescence", quiescence, 1),
+            name=name,
+            period_minutes=period_minutes,
+            sectors=None if sectors is None else MappingProxyType(_values.sector_lists(sectors, self.excess)),
+            deviation=None if deviation is None else self._checked_deviation(deviation),
+            ranking=_values.checked_ranking(ranking, sectors is not None),
+            operated=operated,
+        )
+
+    def _checked_deviation(self, deviation: Table) -> Mapping[str, FloatArray]:
+        _values.require_same_names("deviation", deviation, self.excess)
+        table = _values.number_table("deviation", deviation, self.configurations, self.periods)
+        for number, period in np.argwhere(np.isnan(table) & ~np.isnan(self._excess_table))[:1].tolist():
+            raise InputError(
+                f'deviation of "{self.configurations[number]}", period {period + 1}: '
+                "a number is needed, because the configuration is available"
+            )
+        return MappingProxyType(dict(zip(self.configurations, table, strict=True)))
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with other values for some of the constructor's parameters.
+
+        Examples
+        --------
+        >>> Instance({"a": [0, 1, 2]}).replace(permanence=3).permanence
+        3
+        """
+        known = (*_GRAPH_ARGUMENTS, *_OTHER_ARGUMENTS)
+        for name in changes.keys() - known:
+            raise InputError(f'an instance has no "{name}" to replace.{did_you_mean(name, known)}')
+        if changes.keys() & _GRAPH_ARGUMENTS:
+            return type(self)(**{name: getattr(self, name) for name in known} | changes)
+        copy = object.__new__(type(self))
+        vars(copy).update({name: value for name, value in vars(self).items() if name != "graph"})
+        copy._describe(**{name: getattr(self, name) for name in _OTHER_ARGUMENTS} | changes)
+        return copy
+
+    @property
+    def source(self) -> int:
+        """The index in `graph` of the node before period 1."""
+        return 0
+
+    @property
+    def sink(self) -> int:
+        """The index in `graph` of the node after the last period."""
+        return self._dag.sink
+
+    @functools.cached_property
+    def graph(self) -> "rustworkx.PyDiGraph[Any, Any]":
+        """The transition graph in rustworkx, built when first asked for.
+
+        A node's payload is ``(period, configuration)`` and an edge's has ``cost``. Editing the graph does
+        not change the instance: hand it to `from_graph`.
+        """
+        return _graphs.to_rustworkx(self)
+
+    def to_networkx(self) -> Any:
+        """The transition graph as a new `networkx.DiGraph`, with a ``weight`` on each edge.
+
+        Nodes are ``(period, configuration)``, with ``(0, None)`` and ``(periods + 1, None)`` at the ends.
+
+        Examples
+        --------
+        >>> list(Instance({"a": [3]}).to_networkx().edges(data="weight"))
+        [((0, None), (1, 'a'), 3.0), ((1, 'a'), (2, None), 0.0)]
+        """
+        return _graphs.to_networkx(self)
+
+    @classmethod
+    def from_graph(cls, graph: Any, *, permanence: int | None = None, quiescence: int | None = None) -> Self:
+        """The instance of a graph laid out like `graph` or `to_networkx`, edited or built from nothing.
+
+        An edge's cost is its ``weight`` or ``cost``, or its payload if that is a number. A graph that came
+        from an instance keeps that one's name, sectors, ranking and rules; otherwise both rules are 1.
+
+        Examples
+        --------
+        >>> graph = Instance({"a": [0, 5], "b": [1, 0]}).to_networkx()
+        >>> graph.remove_edge((1, "a"), (2, "b"))
+        >>> import dacgraph
+        >>> dacgraph.solve(Instance.from_graph(graph)).plan
+        ('b', 'b')
+        """
+        rules = {"permanence": permanence, "quiescence": quiescence}
+        return cls(**_graphs.arguments_of(graph) | {rule: n for rule, n in rules.items() if n is not None})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        arguments = {name: getattr(self, name) for name in (*_GRAPH_ARGUMENTS, *_OTHER_ARGUMENTS)}
+        plain = {
+            name: dict(value) if isinstance(value, Mapping) else value for name, value in arguments.items()
+        }
+        return functools.partial(type(self), **plain), ()
+
+    def _clock(self, period: int) -> str:
+        """When a period starts."""
+        return clock((period - 1) * self.period_minutes)
+
+    def _node_name(self, node: int) -> tuple[int, str | None]:
+        number = self._dag.configuration_of.item(node)
+        return self._dag.period_of.item(node), None if number < 0 else self.configurations[number]
+
+    def _facts(self) -> dict[str, str]:
+        return {
+            "periods": f"{self.periods:,} of {self.period_minutes:g} min",
+            "configurations": f"{len(self.configurations):,}",
+            "nodes": f"{self.sink + 1:,}",
+            "arcs": f"{len(self._dag.heads):,}",
+            "permanence": str(self.permanence),
+            "quiescence": str(self.quiescence),
+        }
+
+    def __repr__(self) -> str:
+        return (
+            "<Instance {name}: {count:,} periods of {minutes:g} min, {configurations} configurations, "
+            "{nodes} nodes, {arcs} arcs, permanence {permanence}, quiescence {quiescence}>"
+        ).format(name=self.name, count=self.periods, minutes=self.period_minutes, **self._facts())
+
+    def _repr_html_(self) -> str:
+        rows = "".join(f"<tr><th>{name}</th><td>{value}</td></tr>" for name, value in self._facts().items())
+        return f'<table class="tex2jax_ignore mathjax_ignore"><caption>{html.escape(self.name)}</caption>{rows}</table>'
+
+
+def _every_switch(names: tuple[str, ...], excess: FloatArray, max_arcs: int) -> tuple[Transition, ...]:
+    counts = np.count_nonzero(~np.isnan(excess), axis=0)
+    if max(len(names) * (len(names) - 1), (counts[1:] * (counts[:-1] - 1)).sum()) > max_arcs:
+        raise too_many_arcs(max_arcs)
+    others = (names[:place] + names[place + 1 :] for place in range(len(names)))
+    return tuple(Transition(name, to) for name, to in zip(names, others, strict=True) if to)

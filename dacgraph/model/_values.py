@@ -1,0 +1,186 @@
+"""The parts of an instance, and the checks on what users put in them."""
+
+import contextlib
+import math
+import numbers
+import reprlib
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from dacgraph._errors import InputError, did_you_mean
+from dacgraph.rcspp._network import FloatArray
+
+Table = Mapping[str, Sequence[float | None] | FloatArray]
+MEASURES = ("cost", "sector-periods", "switches")
+# Far above any real cost, and low enough that no sum along a plan overflows.
+LARGEST_COST = 1e300 / 2**40
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, float | int | numbers.Real) and not isinstance(value, bool)
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    """`value` as an int, if it is a whole number of at least `least`."""
+    if not (is_number(value) and least <= value < 2**62 and value == int(value)):
+        raise InputError(f"{name} must be a whole number >= {least}, not {value!r}")
+    return int(value)
+
+
+def cost_value(name: str, value: Any) -> float:
+    """`value` as a float, if it can be a cost."""
+    if not (is_number(value) and 0 <= value <= LARGEST_COST):
+        raise InputError(f"{name} must be a finite number >= 0, not {value!r}")
+    return float(value)
+
+
+def require_known(place: str, name: object, configurations: Collection[str]) -> None:
+    if not isinstance(name, str) or name not in configurations:
+        raise InputError(f'{place}: no configuration "{name}".{did_you_mean(name, configurations)}')
+
+
+def _names(names: Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+def _window(during: Sequence[int] | None) -> tuple[int, int] | None:
+    if during is None:
+        return None
+    if not isinstance(during, Collection) or len(during) != 2:
+        raise InputError(f'"during" must be a first and a last period, not {during!r}')
+    first = whole_number('the first period of "during"', during[0], 1)
+    return first, whole_number('the last period of "during"', during[1], first)
+
+
+def _price(cost: float) -> float:
+    return cost_value("a transition's cost", cost)
+
+
+@attrs.frozen
+class Transition:
+    """The configurations that may follow one. Where two transitions give one arc, the later stands.
+
+    Parameters
+    ----------
+    origin
+        The configuration that is left, or kept if it is in `to` as well.
+    to
+        The configurations that may be active in the next period.
+    during
+        The first and last period, inclusive, that it may leave from. By default, all.
+    cost
+        What taking it adds to a plan's cost.
+
+    Examples
+    --------
+    >>> Transition("day", ["night"], during=(3, 3), cost=0.5)
+    Transition(origin='day', to=('night',), during=(3, 3), cost=0.5)
+    """
+
+    origin: str
+    to: tuple[str, ...] = attrs.field(converter=_names)
+    during: tuple[int, int] | None = attrs.field(default=None, kw_only=True, converter=_window)
+    cost: float = attrs.field(default=0.0, kw_only=True, converter=_price)
+
+
+def _scheme(plan: Iterable[str | None]) -> tuple[str | None, ...]:
+    return tuple(plan)
+
+
+def _floats(values: Iterable[float]) -> tuple[float, ...]:
+    return tuple(map(float, values))
+
+
+@attrs.frozen
+class OperatedScheme:
+    """What was really opened, for comparison. It need not obey the rules.
+
+    Parameters
+    ----------
+    plan, excess
+        The configuration of each period, or `None` where it is not known, and its excess.
+
+    Examples
+    --------
+    >>> sum(OperatedScheme(["night", "night", "day"], [0, 4, 1]).excess)
+    5.0
+    """
+
+    plan: tuple[str | None, ...] = attrs.field(converter=_scheme)
+    excess: tuple[float, ...] = attrs.field(converter=_floats)
+
+
+def number_table(title: str, rows: Table, names: Sequence[str], periods: int) -> FloatArray:
+    """A read-only row for each of `names`, with NaN in place of `None`."""
+    table = np.empty((len(names), periods))
+    for place, name in enumerate(names):
+        row = rows[name]
+        if len(row) != periods:
+            raise InputError(f'{title} of "{name}" has {len(row)} values, but there are {periods} periods')
+        table[place] = _number_row(f'{title} of "{name}"', row)
+    table.flags.writeable = False
+    return table
+
+
+def _number_row(title: str, row: Any) -> FloatArray:
+    is_plain = row.dtype.kind in "fiu" if isinstance(row, np.ndarray) else {*map(type, row)} <= _PLAIN
+    if is_plain:
+        with contextlib.suppress(OverflowError):
+            values = np.asarray(row, dtype=np.float64)
+            if values.ndim == 1 and not ((values < 0) | (values > LARGEST_COST)).any():
+                return values
+    for period, value in enumerate(row, 1):
+        if value is not None and (not is_number(value) or value < 0 or value > LARGEST_COST):
+            shown = reprlib.repr(value.item() if isinstance(value, np.generic) else value)
+            raise InputError(f"{title}, period {period}: {shown} is not a finite number >= 0")
+    return np.array([math.nan if value is None else float(value) for value in row])
+
+
+_PLAIN = {int, float, type(None)}
+
+
+def require_rows(title: str, rows: object) -> None:
+    if not isinstance(rows, Mapping):
+        raise InputError(f"{title} must map each configuration to a list, and is a {type(rows).__name__}")
+    for name, row in rows.items():
+        if not isinstance(name, str):
+            raise InputError(f"{title}: a configuration's name must be text, not {name!r}")
+        if isinstance(row, str | Mapping) or not isinstance(row, Collection):
+            raise InputError(f'{title} of "{name}" must be a list, not {reprlib.repr(row)}')
+
+
+def require_same_names(title: str, rows: Mapping[str, Any], configurations: Collection[str]) -> None:
+    require_rows(title, rows)
+    for name in rows:
+        require_known(title, name, configurations)
+    for name in configurations:
+        if name not in rows:
+            raise InputError(f'{title}: configuration "{name}" is missing')
+
+
+def sector_lists(sectors: Mapping[str, Sequence[str]], names: Collection[str]) -> dict[str, tuple[str, ...]]:
+    require_same_names("sectors", sectors, names)
+    for name, members in sectors.items():
+        if not all(isinstance(member, str) for member in members):
+            raise InputError(f'sectors of "{name}" must be names, not {reprlib.repr(members)}')
+        if len(set(members)) < len(members):
+            twice = next(member for member in members if list(members).count(member) > 1)
+            raise InputError(f'sectors of "{name}": "{twice}" is listed twice')
+    return {name: tuple(sectors[name]) for name in names}
+
+
+def checked_ranking(ranking: Iterable[str], has_sectors: bool) -> tuple[str, ...]:
+    measures = _names(ranking)
+    for measure in measures:
+        if measure not in MEASURES:
+            raise InputError(
+                f'ranking: "{measure}" is none of {", ".join(MEASURES)}.{did_you_mean(measure, MEASURES)}'
+            )
+    if "cost" not in measures or len(set(measures)) < len(measures):
+        raise InputError(f'ranking must name "cost", and no measure twice, but is {list(measures)}')
+    if "sector-periods" in measures and not has_sectors:
+        raise InputError('ranking by sector-periods needs the sectors of each configuration: add "sectors"')
+    return measures

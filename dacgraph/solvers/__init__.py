@@ -1,0 +1,1 @@
+"""`solve`, and a module for each method. Users import these names from `dacgraph` itself."""

@@ -1,0 +1,127 @@
+"""An instance for the engine: its DAG as it is, or with permanence turned into arcs.
+
+An arc's view is the tuple of steps that it stands for, and `over_steps` lets rules read such arcs.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import attrs
+import numpy as np
+
+from dacgraph.model._instance import Instance
+from dacgraph.model._protocols import Plan, Rule
+from dacgraph.model._step import Step
+from dacgraph.rcspp._composite import Composite, States, compose
+from dacgraph.rcspp._network import FloatArray, IntArray, Network
+
+Steps = tuple[Step, ...]
+
+
+def plain_network(instance: Instance, weights: FloatArray) -> Network:
+    """One step an arc, and none on the arcs to the sink."""
+    dag, step = instance._dag, _step_reader(instance)
+    first_closing = dag.offsets[dag.levels[instance.periods]]
+    return Network(
+        offsets=dag.offsets,
+        heads=dag.heads,
+        costs=weights,
+        source=0,
+        target=dag.sink,
+        levels=dag.levels,
+        view=lambda arc: (step(arc),) if arc < first_closing else (),
+        name_of=instance._node_name,
+    )
+
+
+def jump_network(instance: Instance, weights: FloatArray, permanence: IntArray) -> Network:
+    """The permanence-only transform: an arc that opens a run jumps to where the run may end.
+
+    Nodes and arcs keep their numbers. `permanence` is by configuration. A jump needs every stay arc that it
+    passes over, and is cut at the day's end, since the last run may be shorter.
+    """
+    dag, plain = instance._dag, plain_network(instance, weights)
+    stay_arcs = dag.stay_arcs()
+    owed = np.minimum(permanence[dag.configuration_of] - 1, instance.periods - dag.period_of)
+    owed[[0, dag.sink]] = 0
+    landing, holding = np.arange(dag.sink + 1, dtype=np.int32), np.zeros(dag.sink + 1)
+    nodes, paid = np.flatnonzero(owed > 0), 0
+    while len(nodes):
+        stays, paid = stay_arcs[landing[nodes]], paid + 1
+        holding[nodes] += np.where(stays >= 0, weights[stays], np.inf)
+        nodes, stays = nodes[stays >= 0], stays[stays >= 0]
+        landing[nodes] = dag.heads[stays]
+        nodes = nodes[owed[nodes] > paid]
+    heads, costs = landing[dag.heads], weights + holding[dag.heads]
+    stays = stay_arcs[stay_arcs >= 0]
+    heads[stays], costs[stays] = dag.heads[stays], weights[stays]
+
+    next_head, jump_head, stay_from = dag.heads.data, heads.data, stay_arcs.data
+    made: dict[int, Steps] = {}
+
+    def view(arc: int) -> Steps:
+        entered = next_head[arc]
+        if entered == jump_head[arc]:
+            steps: Steps = plain.view(arc)
+            return steps
+        if entered not in made:
+            held, node = (), entered
+            while node != jump_head[arc]:
+                held, node = held + plain.view(stay_from[node]), next_head[stay_from[node]]
+            made[entered] = held
+        steps = plain.view(arc) + made[entered]
+        return steps
+
+    return attrs.evolve(plain, heads=heads, costs=costs, view=view)
+
+
+def over_steps(instance: Instance, resources: Iterable[Rule]) -> Composite:
+    """The resources as one, for a network of this module."""
+    rules = compose(resources, instance._node_name)
+    extend_one, penalty_of_one = rules.extend, rules.penalty
+
+    def extend(states: States, steps: Steps) -> States | None:
+        for step in steps:
+            if (following := extend_one(states, step)) is None:
+                return None
+            states = following
+        return states
+
+    def penalty(states: States, steps: Steps) -> float:
+        assert penalty_of_one is not None
+        total = 0.0
+        for step in steps:
+            total += penalty_of_one(states, step)
+            states = extend_one(states, step) or states
+        return total
+
+    return attrs.evolve(rules, extend=extend, penalty=penalty if penalty_of_one else None)
+
+
+def plan_along(network: Network, arcs: Sequence[int]) -> Plan:
+    return tuple(step.configuration for arc in arcs for step in network.view(arc))
+
+
+def arcs_along(instance: Instance, plan: Sequence[str]) -> IntArray:
+    """The arcs of the DAG that a valid plan takes, from the source to the sink."""
+    dag = instance._dag
+    nodes = dag.node_at[np.arange(len(plan)), [instance._number_of[name] for name in plan]].tolist()
+    arcs = []
+    for tail, head in zip([0, *nodes], [*nodes, dag.sink], strict=True):
+        first, end = dag.offsets[tail : tail + 2].tolist()
+        arcs.append(first + dag.heads[first:end].tolist().index(head))
+    return np.array(arcs)
+
+
+def _step_reader(instance: Instance) -> Callable[[int], Step]:
+    dag, names = instance._dag, (*instance.configurations, None)
+    # Memory views hand out plain numbers several times faster than arrays do.
+    tails, heads, costs = dag.tails.data, dag.heads.data, dag.costs.data
+    period_of, configuration_of = dag.period_of.data, dag.configuration_of.data
+
+    def step(arc: int) -> Step:
+        head = heads[arc]
+        name, previous = instance.configurations[configuration_of[head]], names[configuration_of[tails[arc]]]
+        is_switch = previous is not None and previous != name
+        return Step(period_of[head], name, previous, is_switch, costs[arc], instance, arc)
+
+    return step
