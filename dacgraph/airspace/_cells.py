@@ -1,0 +1,117 @@
+"""Names, numbers and times of day, as people type them and spreadsheets save them."""
+
+import datetime as dt
+import decimal
+import numbers
+import re
+import unicodedata
+
+DAY = 86_400
+"""Seconds in a day."""
+
+_LARGEST = 1e12
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[ ',.])\d{3}((?P=mark)\d{3})*(?!(?P=mark))([.,]\d+)?")
+_THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_CLOCK = re.compile(
+    r"(?P<hours>\d{1,9})[:h](?P<minutes>[0-5]\d)(:(?P<seconds>[0-5]\d)([.,]0+)?)? ?(?P<half>[ap]m)? ?(z|utc)?",
+    re.ASCII,
+)
+_SPREADSHEET_DAY_ZERO = dt.datetime(1899, 12, 31)
+
+
+class CellError(ValueError):
+    """What is wrong with one cell. Whoever holds the table adds the place."""
+
+
+def is_blank(cell: object) -> bool:
+    """Whether a cell holds nothing: white space, None, or a missing value of NumPy or pandas."""
+    if isinstance(cell, str):
+        return not cell.strip()
+    return cell is None or str(cell) in ("nan", "NaT", "<NA>")
+
+
+def shown(cell: object) -> str:
+    """A cell in quotes, short enough for a message."""
+    text = str(cell).strip()
+    return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
+
+
+def plain(cell: object) -> str:
+    """A cell's text, with one kind of space and of minus, and no padding."""
+    return " ".join(str(cell).split()).replace("\N{MINUS SIGN}", "-")
+
+
+def parse_name(cell: object) -> str:
+    if isinstance(cell, str):
+        return unicodedata.normalize("NFC", cell.strip())
+    if isinstance(cell, numbers.Real):
+        # Spreadsheets and DataFrames turn the name 12 into 12.0.
+        return str(cell).removesuffix(".0")
+    raise CellError("is not a name. Write it as text.")
+
+
+def decimal_mark(cell: object) -> str | None:
+    """The decimal mark that a cell proves its column to use, if any."""
+    if not isinstance(cell, str) or _THOUSANDS_OR_DECIMALS.fullmatch(cell.strip()):
+        return None
+    found = re.search(r"([.,])\d+$", cell.strip())
+    return found[1] if found else None
+
+
+def parse_number(cell: object, decimal_marks: str = ".") -> float:
+    """A number >= 0. In a number like 1,234 the mark must be among `decimal_marks`."""
+    if isinstance(cell, str):
+        cell = _number_in(plain(cell), decimal_marks)
+    if isinstance(cell, bool) or not isinstance(cell, numbers.Real | decimal.Decimal):
+        raise CellError("is not a number")
+    # Through text, so that a 32-bit 0.1 stays 0.1.
+    value = float(cell if isinstance(cell, numbers.Rational) and -_LARGEST <= cell <= _LARGEST else str(cell))
+    if not 0 <= value <= _LARGEST:
+        raise CellError(f"is not a number from 0 to {_LARGEST:g}")
+    return value
+
+
+def _number_in(text: str, decimal_marks: str) -> float:
+    text = text.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
+    if _THOUSANDS_OR_DECIMALS.fullmatch(text):
+        if text[-4] not in decimal_marks:
+            whole, part = text[:-4], text[-3:]
+            raise CellError(f"can be read in two ways. Write {whole}{part} or {whole}.{part}0.")
+    elif grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped["mark"], "")
+    text = text.replace(",", ".")
+    if not _NUMBER.fullmatch(text):
+        raise CellError("is not a number")
+    return float(text)
+
+
+def parse_clock(cell: object) -> int:
+    """Seconds since the first midnight. The hours may pass 24."""
+    if isinstance(cell, dt.datetime) and cell.year <= 1900 and cell.tzinfo is None:
+        # A spreadsheet holds 24:00 as the first day of its calendar.
+        cell = cell - _SPREADSHEET_DAY_ZERO
+    if isinstance(cell, dt.timedelta) and cell >= dt.timedelta():
+        return round(cell.total_seconds())
+    if isinstance(cell, dt.time) and not cell.utcoffset():
+        return cell.hour * 3600 + cell.minute * 60 + cell.second
+    text = re.sub(r"^(\d\d)(\d\d)(?=z?$)", r"\1:\2", plain(cell).lower()) if isinstance(cell, str) else ""
+    found = _CLOCK.fullmatch(text)
+    if not found:
+        raise CellError("is not a time of day. Write HH:MM, in UTC.")
+    hours = hour_of_day(int(found["hours"]), found["half"])
+    return hours * 3600 + int(found["minutes"]) * 60 + int(found["seconds"] or 0)
+
+
+def hour_of_day(hour: int, half: str | None) -> int:
+    """The hour on a 24-hour clock, given "am", "pm" or neither."""
+    if half is None:
+        return hour
+    if hour > 12:
+        raise CellError(f"has the hour {hour} with {half.upper()}")
+    return hour % 12 + (12 if half == "pm" else 0)
+
+
+def clock_text(seconds: int) -> str:
+    text = f"{seconds // 3600:02}:{seconds // 60 % 60:02}"
+    return f"{text}:{seconds % 60:02}" if seconds % 60 else text

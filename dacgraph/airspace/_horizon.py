@@ -1,0 +1,79 @@
+"""The periods to plan, and the options that say how demand is measured in them."""
+
+import contextlib
+import datetime as dt
+import math
+import numbers
+from typing import Any, Literal, TypeAlias
+
+import attrs
+
+from dacgraph._errors import InputError
+from dacgraph.airspace._cells import DAY
+
+Measure: TypeAlias = Literal["entries", "occupancy"]
+
+
+@attrs.frozen
+class Horizon:
+    """Whole days cut into periods of `period` seconds. The first `date` is None until the traffic sets it."""
+
+    date: dt.date | None
+    days: int
+    period: int
+    chosen: bool
+    """Whether the user picked the days, which may then leave out any share of the traffic."""
+
+    @property
+    def periods(self) -> int:
+        return self.days * DAY // self.period
+
+
+def make_horizon(
+    date: dt.date | str | None, days: int | None, period_minutes: int, max_periods: int
+) -> Horizon:
+    period = 60 * whole("--period-minutes", period_minutes, least=1)
+    if DAY % period:
+        raise InputError(
+            f"--period-minutes must divide the 1440 minutes of a day, and {period_minutes} does not"
+        )
+    chosen = date is not None or days is not None
+    horizon = Horizon(_as_date(date), 1 if days is None else whole("--days", days, least=1), period, chosen)
+    if horizon.periods > max_periods:
+        raise InputError(
+            f"the horizon has {horizon.periods:,} periods, past the limit of {max_periods:,} periods."
+            " Plan fewer days or longer periods, or raise the limit."
+        )
+    return horizon
+
+
+def whole(option: str, value: Any, *, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{option} must be a whole number >= {least}, not {value!r}")
+    return int(value)
+
+
+def amount(option: str, value: Any, *, zero: bool) -> float:
+    """A number of sensible size that is above zero, or may be zero."""
+    number = math.nan
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        with contextlib.suppress(OverflowError):
+            number = float(value)
+    if not 0 <= number <= 1e9 or (number == 0 and not zero):
+        raise InputError(
+            f"{option} must be a number {'from' if zero else 'above'} 0 up to 1e9, not {value!r}"
+        )
+    return number
+
+
+def _as_date(date: object) -> dt.date | None:
+    if isinstance(date, dt.datetime):
+        if date.time() != dt.time():
+            raise InputError(f"--date must be a date without a time, not {date}: a horizon starts at 00:00")
+        return date.date()
+    if date is None or isinstance(date, dt.date):
+        return date
+    try:
+        return dt.date.fromisoformat(str(date))
+    except ValueError:
+        raise InputError(f'--date must be written YYYY-MM-DD, not "{date}"') from None

@@ -1,0 +1,170 @@
+"""Plans as files: a row for each run, or the JSON that a solve prints."""
+
+import bisect
+import itertools
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+
+from dacgraph._errors import InputError, did_you_mean
+from dacgraph.airspace._cells import clock_text, shown
+from dacgraph.airspace._records import LAYOUTS
+from dacgraph.airspace._table import Table
+from dacgraph.airspace._timetable import read_spans, without_overlap
+from dacgraph.airspace._warning import warn
+from dacgraph.io._atomic import write_text
+from dacgraph.io._csv import parse_table
+from dacgraph.io._csv_out import csv_text
+from dacgraph.io._json import describe, parse_json
+from dacgraph.io._limits import DEFAULT_LIMITS, Limits
+from dacgraph.io._text import StrPath, read_text
+from dacgraph.model import Instance
+
+_COLUMNS = LAYOUTS["operated"].required
+
+
+def write_plan(plan: Sequence[str], path: StrPath, *, period_minutes: float = 5) -> None:
+    """Write a plan as a ``from,to,configuration`` CSV file, with a row for each run.
+
+    Hours go past 24 on later days. A name that a spreadsheet would run as a formula gets an apostrophe
+    before it, which `read_plan` takes away.
+
+    Parameters
+    ----------
+    plan : sequence of str
+        A configuration for each period.
+    path : path-like
+        The file, which is replaced atomically.
+    period_minutes : float
+        The length of a period, as in the instance.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from dacgraph.io import write_plan
+    >>> write_plan(["night", "day", "day"], "plan.csv", period_minutes=480)
+    >>> print(Path("plan.csv").read_text())
+    from,to,configuration
+    00:00,08:00,night
+    08:00,24:00,day
+    """
+    if not plan or isinstance(plan, str):
+        raise InputError(f"{path}: there is no plan to write")
+    starts = _period_starts(len(plan), period_minutes, path)
+    rows, period = [_COLUMNS], 0
+    for name, run in itertools.groupby(plan):
+        first, period = period, period + len(list(run))
+        rows.append((clock_text(starts[first]), clock_text(starts[period]), name))
+    write_text(path, csv_text(rows))
+
+
+def read_plan(
+    path: StrPath,
+    instance: Instance,
+    *,
+    partial: bool = False,
+    encoding: str | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> tuple[str, ...]:
+    """Read a plan from a ``from,to,configuration`` CSV file, or from the JSON of ``dacgraph solve``.
+
+    Whether the plan obeys the rules is for `dacgraph.check` to say.
+
+    Parameters
+    ----------
+    path : path-like
+        The file. Rows are read at each period's start, with a warning if a switch falls within a period.
+    instance : Instance
+        Gives the periods and the names of the configurations.
+    partial : bool
+        Whether the plan may stop before the horizon does, as the part of a day that has passed.
+    encoding : str, optional
+        The file's code page, if it is not Unicode.
+    limits : Limits
+        The largest file to accept.
+
+    Returns
+    -------
+    tuple of str
+        A configuration for each period.
+
+    Examples
+    --------
+    >>> import dacgraph
+    >>> from dacgraph.io import read_plan, write_plan
+    >>> instance = dacgraph.Instance({"=night": [0, 1, 1], "day": [1, 0, 0]})
+    >>> write_plan(["=night", "day"], "so-far.csv")
+    >>> read_plan("so-far.csv", instance, partial=True)
+    ('=night', 'day')
+    """
+    text = read_text(path, limits, encoding)
+    if text.lstrip().startswith(("{", '["')) or ".json" in Path(path).suffixes[-2:]:
+        plan = _from_json(parse_json(text, Path(path), limits), instance, path)
+        if len(plan) > instance.periods or (len(plan) < instance.periods and not partial):
+            raise InputError(
+                f"{path}: the plan has {len(plan)} periods, and the instance has {instance.periods}"
+            )
+        return plan
+    return _from_table(parse_table(text, str(path), _COLUMNS), instance, partial)
+
+
+def _from_json(document: object, instance: Instance, path: StrPath) -> tuple[str, ...]:
+    plan = document.get("plan") if isinstance(document, dict) else document
+    if not isinstance(plan, list):
+        raise InputError(
+            f'{path}: there is no plan: "plan" must be a list with a configuration for each period'
+        )
+    known = set(instance.configurations)
+    for period, name in enumerate(plan, 1):
+        if not isinstance(name, str) or name not in known:
+            raise InputError(
+                f"{path}, period {period}: no configuration {describe(name)}.{did_you_mean(name, known)}"
+            )
+    return tuple(plan)
+
+
+def _from_table(table: Table, instance: Instance, partial: bool) -> tuple[str, ...]:
+    *starts, horizon = _period_starts(instance.periods, instance.period_minutes, table.source)
+    names = _configurations(table, instance)
+    spans = without_overlap(table, list(read_spans(table, names, horizon)), "the configuration")
+    plan: list[str] = []
+    for span in spans:
+        first, stop = (bisect.bisect_left(starts, time) for time in (span.start, span.end))
+        if first > len(plan):
+            gap = f"{clock_text(starts[len(plan)])} to {clock_text(span.start)}"
+            raise table.error(span.row, f"the plan has no configuration from {gap}")
+        plan += [span.value] * (stop - first)
+    if len(plan) < instance.periods and not partial:
+        gap = f"{clock_text(starts[len(plan)])} to {clock_text(horizon)}"
+        raise InputError(f"{table.source}: the plan has no configuration from {gap}")
+    if within := sorted({span.start for span in spans}.difference(starts)):
+        warn(
+            f"{table.source}: {clock_text(within[0])} is within a period. Rows are read at each period's start."
+        )
+    return tuple(plan)
+
+
+def _configurations(table: Table, instance: Instance) -> list[str]:
+    """The instance's names for the cells: exact if possible, else up to padding and line ends."""
+    exact = set(instance.configurations)
+    loose = {_loosely(name): name for name in instance.configurations}
+    names = []
+    for row, cell in enumerate(table.columns["configuration"]):
+        name = cell if cell in exact else loose.get(_loosely(cell))
+        if name is None:
+            raise table.error(row, f"no configuration {shown(cell)}.{did_you_mean(cell, exact)}")
+        names.append(name)
+    return names
+
+
+def _loosely(name: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(name.split()))
+
+
+def _period_starts(periods: int, minutes: float, path: StrPath) -> list[int]:
+    """The second at which each period starts, and then the end of the last."""
+    if not 1 <= minutes * 60 <= 1e7:
+        raise InputError(
+            f"{path}: a CSV plan cannot hold periods of {minutes} minutes. Use the JSON of solve."
+        )
+    return [round(period * minutes * 60) for period in range(periods + 1)]
