@@ -106,7 +106,8 @@ class Airspace:
         )
 
     def __repr__(self) -> str:
-        return f"<Airspace {self.name!r}: {len(self.configurations)} configurations, {len(self.sectors)} sectors>"
+        counts = f"{len(self.configurations)} configurations, {len(self.sectors)} sectors"
+        return f"<Airspace {self.name}: {counts}>"
 
     @property
     def name(self) -> str:

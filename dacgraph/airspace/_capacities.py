@@ -64,7 +64,7 @@ def _check_complete(capacities: Capacities, catalogue: Catalogue, source: str) -
     lacking = [sector for sector in catalogue.usable if sector not in capacities.all_day]
     if missing := [sector for sector in lacking if sector not in capacities.timed]:
         raise InputError(
-            f"{source}: no capacity for sector {quoted(missing)}. Add a row for each sector of a configuration."
+            f"{source}: no capacity for sector {quoted(missing)}. Each sector that can open needs a row."
         )
     for sector in lacking:
         if uncovered := gaps(capacities.timed[sector]):

@@ -6,6 +6,8 @@ import numbers
 import re
 import unicodedata
 
+from dacgraph.model._clock import clock
+
 DAY = 86_400
 """Seconds in a day."""
 
@@ -14,7 +16,8 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORE
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[ ',.])\d{3}((?P=mark)\d{3})*(?!(?P=mark))([.,]\d+)?")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _CLOCK = re.compile(
-    r"(?P<hours>\d{1,9})[:h](?P<minutes>[0-5]\d)(:(?P<seconds>[0-5]\d)([.,]0+)?)? ?(?P<half>[ap]m)? ?(z|utc)?",
+    r"(?P<hours>\d{1,9})[:h](?P<minutes>[0-5]\d)(:(?P<seconds>[0-5]\d)([.,]0+)?)?"
+    r" ?(?P<half>[ap]m)? ?(z|utc)?",
     re.ASCII,
 )
 _SPREADSHEET_DAY_ZERO = dt.datetime(1899, 12, 31)
@@ -113,5 +116,4 @@ def hour_of_day(hour: int, half: str | None) -> int:
 
 
 def clock_text(seconds: int) -> str:
-    text = f"{seconds // 3600:02}:{seconds // 60 % 60:02}"
-    return f"{text}:{seconds % 60:02}" if seconds % 60 else text
+    return clock(seconds / 60)

@@ -84,7 +84,7 @@ def demo_airspace() -> Airspace:
     --------
     >>> from dacgraph.io import demo_airspace
     >>> demo_airspace()
-    <Airspace 'Merrow': 12 configurations, 14 sectors>
+    <Airspace Merrow: 12 configurations, 14 sectors>
     """
     return Airspace(
         name="Merrow",

@@ -16,7 +16,7 @@ _EXACT_IN_A_FLOAT = 2**53
 
 @attrs.frozen(eq=False)
 class Exact:
-    """An array of fractions >= 0 over one denominator. Numerators too large for floats are Python integers."""
+    """Fractions >= 0 over one denominator. Numerators too large for floats are Python integers."""
 
     numerators: NDArray[Any]
     denominator: int

@@ -130,9 +130,7 @@ def _elementary_names(table: Table, catalogue: Catalogue) -> list[str]:
             f'"{name}" is not an elementary sector. Give the crossings of {quoted(catalogue.sectors[name])}.',
         )
     if unplanned := crossed.difference(*(catalogue.sectors[sector] for sector in catalogue.usable)):
-        warn(
-            f"{table.source}: the crossings of {quoted(unplanned)} count nowhere: no configuration covers them"
-        )
+        warn(f"{table.source}: the crossings of {quoted(unplanned)} count nowhere: no configuration has them")
     return names
 
 

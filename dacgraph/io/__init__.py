@@ -1,5 +1,23 @@
 """Files in and out: instance files, airspace folders, plans and the formats of other programs."""
 
+from dacgraph.airspace._demo import demo_airspace
+from dacgraph.io._folder import read_airspace, write_airspace
 from dacgraph.io._limits import Limits
+from dacgraph.io._orlib import read_rcspp
+from dacgraph.io._plan import read_plan, write_plan
+from dacgraph.io._read import read
+from dacgraph.io._tsplib import read_tsplib
+from dacgraph.io._write import write
 
-__all__ = ["Limits"]
+__all__ = [
+    "Limits",
+    "demo_airspace",
+    "read",
+    "read_airspace",
+    "read_plan",
+    "read_rcspp",
+    "read_tsplib",
+    "write",
+    "write_airspace",
+    "write_plan",
+]

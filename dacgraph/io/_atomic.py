@@ -15,13 +15,13 @@ from dacgraph.io._text import StrPath
 def atomic_path(path: StrPath) -> Iterator[Path]:
     """Yield a temporary path of the same name, and move it to `path` if the block ends well."""
     target = Path(path)
-    if target.is_dir():
-        raise InputError(f"{path}: this is a folder. Give the name of a file to write.")
-    if target.exists() and not target.is_file():
-        # A pipe or a device, such as standard output, must be written to and not replaced.
-        with _as_input_error(path):
+    with _as_input_error(path):
+        if target.is_dir():
+            raise InputError(f"{path}: this is a folder. Give the name of a file to write.")
+        if target.exists() and not target.is_file():
+            # A pipe or a device, such as standard output, must be written to and not replaced.
             yield target
-        return
+            return
     with _draft_of(path) as (draft, final):
         yield draft
         with draft.open("rb+") as file:

@@ -138,9 +138,7 @@ def _from_table(table: Table, instance: Instance, partial: bool) -> tuple[str, .
         gap = f"{clock_text(starts[len(plan)])} to {clock_text(horizon)}"
         raise InputError(f"{table.source}: the plan has no configuration from {gap}")
     if within := sorted({span.start for span in spans}.difference(starts)):
-        warn(
-            f"{table.source}: {clock_text(within[0])} is within a period. Rows are read at each period's start."
-        )
+        warn(f"{table.source}: {clock_text(within[0])} is within a period, whose start is what counts")
     return tuple(plan)
 
 

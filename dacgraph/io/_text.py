@@ -94,6 +94,10 @@ def _unzip(content: bytes, path: StrPath, limits: Limits) -> bytes:
 
 
 def _decode(content: bytes, path: StrPath, encoding: str | None) -> str:
+    try:
+        "".encode(encoding or "utf-8")
+    except (LookupError, ValueError):
+        raise InputError(f'{path}: no encoding "{encoding}". Use a name such as cp1252.') from None
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
     if known := marked or _unmarked_utf16(content):
         return _decode_as(content, path, known)
@@ -107,8 +111,6 @@ def _decode(content: bytes, path: StrPath, encoding: str | None) -> str:
 def _decode_as(content: bytes, path: StrPath, encoding: str) -> str:
     try:
         return content.decode(encoding)
-    except LookupError:
-        raise InputError(f'{path}: no encoding "{encoding}". Use a name such as cp1252.') from None
     except UnicodeDecodeError as error:
         raise InputError(
             f"{path}, byte {error.start}: not {encoding} text, or truncated. Save the file again as UTF-8."
