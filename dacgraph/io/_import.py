@@ -1,0 +1,184 @@
+"""From sectors' shapes and recorded trajectories to an airspace. Shapely is loaded on first use."""
+
+import datetime as dt
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dacgraph._errors import require_extra
+from dacgraph.airspace._airspace import Airspace
+from dacgraph.airspace._timestamps import DateOrder
+from dacgraph.airspace._warning import warn
+from dacgraph.io._folder import read_tables
+from dacgraph.io._imported import Imported
+from dacgraph.io._limits import DEFAULT_LIMITS, Limits
+from dacgraph.io._nest._export import Export
+from dacgraph.io._text import StrPath
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def nest_centres(folder: StrPath, *, limits: Limits = DEFAULT_LIMITS) -> list[str]:
+    """The control centres that have configurations in a folder of EUROCONTROL NEST files, sorted.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from dacgraph.io import nest_centres
+    >>> _ = Path("cycle.cfg").write_text("SOUTH;1A;SALL\\nNORTH;1A;NALL\\n")
+    >>> nest_centres(".")
+    ['NORTH', 'SOUTH']
+    """
+    return sorted(Export(Path(folder), limits).centres())
+
+
+def import_nest(
+    folder: StrPath,
+    *,
+    acc: str,
+    traffic: "StrPath | pandas.DataFrame",
+    capacities: StrPath | None = None,
+    date: dt.date | str | None = None,
+    days: int = 1,
+    max_gap_minutes: float | None = None,
+    date_order: DateOrder | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Imported:
+    """The airspace of one control centre in a NEST export, under recorded traffic. Needs the [geo] extra.
+
+    Parameters
+    ----------
+    folder : path-like
+        Holds the .cfg file; .sls or .gsl with .are or .gar for the geometry; and, where there are any, the
+        collapsed sectors (.spc) and opening schemes (.cos). Staffing is the number of sectors in the scheme.
+    acc : str
+        One of `nest_centres`.
+    traffic : path-like or pandas.DataFrame
+        An so6 file; or JSON, CSV, Parquet or a DataFrame with the `traffic` library's columns.
+    capacities : path-like, optional
+        A CSV file of sector and capacity, where 999 means none. By default the folder's.
+    date : datetime.date or "YYYY-MM-DD", optional
+        The first day to keep. By default the one that keeps the most crossings.
+    days : int
+        How many days to keep.
+    max_gap_minutes : float, optional
+        Positions further apart in time are not joined. By default 10, and no limit for the legs of so6.
+    date_order : {"day-first", "month-first"}, optional
+        How to read a timestamp like ``01/08/2018 07:05`` when no other settles it.
+    limits : Limits
+        The largest files to accept.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be used, if geometry is missing, or if no flight crosses the centre.
+
+    Warns
+    -----
+    InputWarning
+        If configurations or days are left out, or the scheme and the traffic are of different days.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from dacgraph.io import import_nest
+    >>> files = {
+    ...     "cycle.cfg": "NORTH;1A;HIGH",
+    ...     "cycle.sls": "HIGH + B1 245 999",
+    ...     "cycle.gar": "A;B1;4\\nP;50;1\\nP;50;2\\nP;51;2\\nP;51;1",
+    ...     "capacities.csv": "Sector;Capacity\\nHIGH;40",
+    ...     "day.so6": "A_B A B A320 090000 093000 350 350 2 XYZ1 300614 300614 3030 0 3030 180 1 1 0 0",
+    ... }
+    >>> for name, text in files.items():
+    ...     _ = Path(name).write_text(text)
+    >>> import_nest(".", acc="NORTH", traffic="day.so6").airspace.to_records()["crossings"]
+    [{'flight': 'XYZ1', 'sector': 'HIGH', 'entry': '2030-06-14T09:10:00Z', 'exit': '2030-06-14T09:20:00Z'}]
+    """
+    require_extra("geo", "shapely")
+    from dacgraph.io._nest._centre import read_centre
+    from dacgraph.io._nest._scheme import scheme_tables
+    from dacgraph.io._traffic._read import read_flights
+    from dacgraph.io._traffic._survey import survey
+
+    export = Export(Path(folder), limits)
+    centre = read_centre(export, acc, capacities)
+    schemes = export.schemes(acc)
+    found = survey(read_flights(traffic, max_gap_minutes, date_order, limits), centre.shapes, date, days)
+    scheme_date, scheme = scheme_tables(schemes, centre, found.date, days)
+    airspace = Airspace(
+        name=acc,
+        sectors=centre.collapsed,
+        configurations=centre.configurations,
+        capacities=centre.capacities,
+        crossings=found.crossings,
+        **scheme,
+    )
+    return found.imported(airspace, centre.left_out, scheme_date)
+
+
+def import_geojson(
+    path: StrPath,
+    *,
+    traffic: "StrPath | pandas.DataFrame",
+    tables: StrPath | None = None,
+    date: dt.date | str | None = None,
+    days: int = 1,
+    max_gap_minutes: float | None = None,
+    date_order: DateOrder | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Imported:
+    """An airspace from its tables, the shapes of its sectors and recorded traffic. Needs the [geo] extra.
+
+    Parameters
+    ----------
+    path : path-like
+        GeoJSON polygons of the elementary sectors, each with the properties ``sector``, ``lower`` and
+        ``upper`` (flight levels). Features of one name make one sector.
+    tables : path-like, optional
+        An airspace folder or workbook that lacks only the crossings. By default the folder of `path`.
+    traffic, date, days, max_gap_minutes, date_order, limits
+        As in `import_nest`.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be used, if a sector has no shape, or if no flight crosses the airspace.
+
+    Examples
+    --------
+    >>> import json
+    >>> from pathlib import Path
+    >>> from dacgraph.io import import_geojson
+    >>> feature = {
+    ...     "type": "Feature",
+    ...     "properties": {"sector": "HIGH", "lower": 245, "upper": 660},
+    ...     "geometry": {"type": "Polygon", "coordinates": [[[1, 50], [2, 50], [2, 51], [1, 51], [1, 50]]]},
+    ... }
+    >>> files = {
+    ...     "north.geojson": json.dumps(feature),
+    ...     "configurations.csv": "configuration,sector\\n1A,HIGH",
+    ...     "capacities.csv": "sector,capacity\\nHIGH,40",
+    ...     "day.csv": "callsign,timestamp,longitude,latitude,altitude\\n"
+    ...     "XYZ1,2030-06-14 09:00,0.5,50.5,35000\\nXYZ1,2030-06-14 09:10,1.5,50.5,35000",
+    ... }
+    >>> for name, text in files.items():
+    ...     _ = Path(name).write_text(text)
+    >>> import_geojson("north.geojson", traffic="day.csv").airspace.to_records()["crossings"]
+    [{'flight': 'XYZ1', 'sector': 'HIGH', 'entry': '2030-06-14T09:05:00Z', 'exit': '2030-06-14T09:10:00Z'}]
+    """
+    require_extra("geo", "shapely")
+    from dacgraph.io._geojson import read_sectors, shapes_for
+    from dacgraph.io._traffic._read import read_flights
+    from dacgraph.io._traffic._survey import survey
+
+    path = Path(path)
+    drawn = read_sectors(path, limits)
+    given: dict[str, Any] = read_tables(path.parent if tables is None else Path(tables), limits=limits)
+    for replaced in sorted(given.keys() & {"crossings", "demand"}):
+        warn(f"{given.pop(replaced).source}: not used, since the crossings come from the trajectories")
+    shapes = shapes_for(given["sectors"], given["configurations"], drawn, path)
+    found = survey(read_flights(traffic, max_gap_minutes, date_order, limits), shapes, date, days)
+    airspace = Airspace(**given, crossings=found.crossings, name=path.name.partition(".")[0])
+    return found.imported(
+        airspace, {"shapes that are no elementary sector of a configuration": len(drawn) - len(shapes)}
+    )

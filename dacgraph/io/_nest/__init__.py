@@ -1,0 +1,1 @@
+"""EUROCONTROL NEST exports: their files, and the control centres that they describe."""

@@ -1,0 +1,1 @@
+"""Recorded trajectories, from any format that we read to straight legs."""

@@ -1,0 +1,74 @@
+"""EUROCONTROL's so6 layout: one line of 20 fields for each straight leg of a flight."""
+
+import datetime
+import re
+from array import array
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from dacgraph.airspace._crossings import LEVEL, Legs
+from dacgraph.io._limits import Limits
+from dacgraph.io._nest._lines import Line, read_lines
+from dacgraph.io._nest._parsers import MINUTES_PER_DEGREE
+from dacgraph.io._traffic._flights import HIGHEST_LEVEL, Flights, unique_names
+
+_FIELDS = 20
+_CALLSIGN, _FLIGHT_ID = 9, 16
+# Where the date, time, longitude, latitude and level of a leg's two ends stand in its line.
+_ENDS = ((10, 4, 13, 12, 6), (11, 5, 15, 14, 7))
+_TIME = re.compile("([01][0-9]|2[0-3]|24(?=0000))([0-5][0-9])([0-5][0-9])")
+
+
+def read_so6(path: Path, limits: Limits, max_gap_minutes: float | None) -> Flights:
+    """The file states its legs, and a straight cruise can take hours: long ones stay unless limited."""
+    numbers: dict[tuple[str, str], int] = {}
+    flight, points = array("q"), array("d")
+    for line in read_lines(path, limits, separator=None):
+        if len(line.fields) != _FIELDS:
+            raise line.error(f"an so6 line has {_FIELDS} fields, and this has {len(line.fields)}")
+        flight.append(numbers.setdefault((line.fields[_CALLSIGN], line.fields[_FLIGHT_ID]), len(numbers)))
+        for places in _ENDS:
+            points.extend(_point(line, *places))
+    ends = np.array(points).reshape(-1, 2, 4)
+    legs = Legs(np.array(flight), ends[:, 0], ends[:, 1])
+
+    unusable = {
+        "legs that end before they start": legs.seconds < 0,
+        "legs on the ground": (legs.seconds >= 0) & (ends[:, :, LEVEL] <= 0).all(axis=1),
+    }
+    usable = ~np.logical_or.reduce(list(unusable.values()))
+    if max_gap_minutes is not None:
+        too_long = usable & (legs.seconds > 60 * max_gap_minutes)
+        unusable[f"legs of over {max_gap_minutes:g} minutes"] = too_long
+        usable &= ~too_long
+    left_out = {reason: int(chosen.sum()) for reason, chosen in unusable.items()}
+    return Flights(str(path), unique_names(callsign for callsign, _ in numbers), legs[usable], left_out)
+
+
+def _point(line: Line, date: int, time: int, longitude: int, latitude: int, level: int) -> tuple[float, ...]:
+    fields = line.fields
+    try:
+        seconds = _midnight(fields[date]) + _since_midnight(fields[time])
+    except ValueError:
+        raise line.error(
+            f'"{fields[date]:.20} {fields[time]:.20}" is not a date and time as yymmdd hhmmss'
+        ) from None
+    return (
+        seconds,
+        line.number_in(fields[longitude], "longitude", 180 * MINUTES_PER_DEGREE) / MINUTES_PER_DEGREE,
+        line.number_in(fields[latitude], "latitude", 90 * MINUTES_PER_DEGREE) / MINUTES_PER_DEGREE,
+        line.number_in(fields[level], "flight level", HIGHEST_LEVEL),
+    )
+
+
+@lru_cache(maxsize=64)
+def _midnight(yymmdd: str) -> float:
+    return datetime.datetime.strptime(yymmdd.zfill(6), "%y%m%d").replace(tzinfo=datetime.UTC).timestamp()
+
+
+def _since_midnight(hhmmss: str) -> int:
+    if not (match := _TIME.fullmatch(hhmmss.zfill(6))):
+        raise ValueError(hhmmss)
+    return 3600 * int(match[1]) + 60 * int(match[2]) + int(match[3])
