@@ -5,6 +5,7 @@ import decimal
 import numbers
 import re
 import unicodedata
+from fractions import Fraction
 
 from dacgraph.model._clock import clock
 
@@ -65,11 +66,12 @@ def decimal_mark(cell: object) -> str | None:
 def parse_number(cell: object, decimal_marks: str = ".") -> float:
     """A number >= 0. In a number like 1,234 the mark must be among `decimal_marks`."""
     if isinstance(cell, str):
-        cell = _number_in(plain(cell), decimal_marks)
-    if isinstance(cell, bool) or not isinstance(cell, numbers.Real | decimal.Decimal):
+        value = _number_in(plain(cell), decimal_marks)
+    elif isinstance(cell, numbers.Real | decimal.Decimal):
+        # Through text, so that a 32-bit 0.1 stays 0.1 and a huge integer does not overflow.
+        value = float(cell) if isinstance(cell, Fraction) else _number_in(str(cell), ".")
+    else:
         raise CellError("is not a number")
-    # Through text, so that a 32-bit 0.1 stays 0.1.
-    value = float(cell if isinstance(cell, numbers.Rational) and -_LARGEST <= cell <= _LARGEST else str(cell))
     if not 0 <= value <= _LARGEST:
         raise CellError(f"is not a number from 0 to {_LARGEST:g}")
     return value

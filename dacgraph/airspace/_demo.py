@@ -61,7 +61,7 @@ _OPERATED = [
     ("22:00", "24:00", "1A"),
 ]
 # A route's sectors, then its waves as (flights, hour of the peak, hours to either side).
-_FLOWS = [
+_FLOWS: list[tuple[str, list[tuple[int, float, float]]]] = [
     ("WU CU EU", [(45, 8, 4), (40, 12, 11)]),
     ("EU CU WU", [(45, 17.5, 4), (40, 11.5, 11.5)]),
     ("WL", [(50, 7.5, 3), (40, 18, 4), (25, 12, 9)]),

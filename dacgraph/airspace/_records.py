@@ -54,9 +54,9 @@ def _from_frame(name: str, frame: Any) -> Table:
 
 
 def _cells(series: Any) -> Sequence[Any]:
-    # Timestamps stay in one array, which pandas gives in UTC, and so skip the parsing of each cell.
-    kind = getattr(series.dtype, "kind", None)
-    cells: Sequence[Any] = series.values if kind == "M" else series.to_list()
+    # Timestamps stay in one array, in UTC, and so skip the parsing of each cell.
+    is_timestamps = getattr(series.dtype, "kind", None) == "M"
+    cells: Sequence[Any] = series.to_numpy("datetime64[us]") if is_timestamps else series.to_list()
     return cells
 
 

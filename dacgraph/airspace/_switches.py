@@ -38,7 +38,7 @@ def allowed_switches(
     fits = (sizes[:, None] <= staffed).astype(np.float64)
     if listed is None and max_change is None:
         available = np.bincount(size_of) @ fits
-        _check_arcs(available[:-1] @ available[1:], max_arcs)
+        _check_arcs(float(available[:-1] @ available[1:]), max_arcs)
         return None
 
     # Entry (a, b): in how many periods a configuration of one size can be followed by one of the other.

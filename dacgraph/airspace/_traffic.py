@@ -70,7 +70,7 @@ class Traffic:
         return zip(flights, sectors, _iso(self.entry[order]), _iso(self.exit[order]), strict=True)
 
     def _overlaps(self, start: int, end: int) -> NDArray[np.bool_]:
-        return (self.entry < end) & ((self.exit > start) | (self.entry == start))
+        return np.logical_and(self.entry < end, (self.exit > start) | (self.entry == start))
 
     def _flights_between(self, start: int, end: int) -> NDArray[np.bool_]:
         present = np.zeros(len(self.names), np.bool_)

@@ -2,6 +2,7 @@
 
 import bisect
 import itertools
+import re
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,6 +22,7 @@ from dacgraph.io._text import StrPath, read_text
 from dacgraph.model import Instance
 
 _COLUMNS = LAYOUTS["operated"].required
+_STARTS_AS_JSON = re.compile(r'\s*(\{|\[\s*")')
 
 
 def write_plan(plan: Sequence[str], path: StrPath, *, period_minutes: float = 5) -> None:
@@ -98,7 +100,7 @@ def read_plan(
     ('=night', 'day')
     """
     text = read_text(path, limits, encoding)
-    if text.lstrip().startswith(("{", '["')) or ".json" in Path(path).suffixes[-2:]:
+    if _STARTS_AS_JSON.match(text) or ".json" in Path(path).suffixes[-2:]:
         plan = _from_json(parse_json(text, Path(path), limits), instance, path)
         if len(plan) > instance.periods or (len(plan) < instance.periods and not partial):
             raise InputError(

@@ -4,7 +4,8 @@ import codecs
 import gzip
 import os
 import zlib
-from io import BytesIO
+from collections.abc import Iterator
+from io import BufferedIOBase, BytesIO
 from pathlib import Path
 from typing import TypeAlias
 
@@ -29,15 +30,15 @@ def read_bytes(path: StrPath, limits: Limits = DEFAULT_LIMITS) -> bytes:
     """The content of a file, unzipped if it is gzipped, whatever its name."""
     try:
         with Path(path).open("rb") as file:
-            content = file.read(limits.unzipped_bytes + 1) if _fits(file.fileno(), limits) else None
+            if os.fstat(file.fileno()).st_size > limits.unzipped_bytes:
+                raise too_large(path, limits)
+            content = b"".join(_chunks(file, path, limits))
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except IsADirectoryError:
         raise InputError(f"{path}: this is a folder, and a file is needed") from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    if content is None or len(content) > limits.unzipped_bytes:
-        raise too_large(path, limits)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
     if content.startswith(_GZIP_MAGIC):
         content = _unzip(content, path, limits)
     if not content:
@@ -69,22 +70,20 @@ def _size(count: int) -> str:
     return f"{count >> 30} GiB" if count % 2**30 == 0 else f"{count:,} bytes"
 
 
-def _fits(descriptor: int, limits: Limits) -> bool:
-    return os.fstat(descriptor).st_size <= limits.unzipped_bytes
+def _chunks(file: BufferedIOBase, path: StrPath, limits: Limits) -> Iterator[bytes]:
+    size = 0
+    while chunk := file.read(_CHUNK):
+        size += len(chunk)
+        if size > limits.unzipped_bytes:
+            raise too_large(path, limits)
+        yield chunk
 
 
 def _unzip(content: bytes, path: StrPath, limits: Limits) -> bytes:
     try:
         with gzip.GzipFile(fileobj=BytesIO(content)) as file:
             # Measure before keeping anything, so that a refusal costs no memory.
-            head = file.read(min(16 * _CHUNK, limits.unzipped_bytes + 1))
-            size = len(head)
-            while size <= limits.unzipped_bytes and (chunk := file.read(_CHUNK)):
-                size += len(chunk)
-            if size > limits.unzipped_bytes:
-                raise too_large(path, limits)
-            if size == len(head):
-                return head
+            size = sum(map(len, _chunks(file, path, limits)))
             file.seek(0)
             return file.read(size)
     except EOFError:

@@ -1,0 +1,131 @@
+import datetime as dt
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dacgraph._errors import InputError
+from dacgraph.airspace import InputWarning
+from tests.airspace.centres import centre, crossing
+
+MIDNIGHT = dt.datetime(2030, 6, 1)
+
+
+def demand_in(airspace, sector, **options):
+    """The periods with demand, counted from 0."""
+    load = airspace.load(**options)
+    row = load.demand[load.sectors.index(sector)]
+    return {int(period): row[period] for period in np.flatnonzero(row)}
+
+
+def test_an_entry_counts_in_the_windows_that_hold_it():
+    airspace = centre(crossings=[crossing("F1", "A", "01:00", "01:10")])
+    assert demand_in(airspace, "A") == dict.fromkeys(range(1, 13), 1)
+    assert demand_in(airspace, "A", window=5) == {12: 1}
+
+
+def test_moving_between_parts_and_coming_back_are_no_entries():
+    passages = [("A", "01:00", "01:10"), ("B", "01:10", "01:20"), ("A", "20:00", "20:10")]
+    airspace = centre(crossings=[crossing("F1", *passage) for passage in passages])
+    assert demand_in(airspace, "AB", window=5) == demand_in(airspace, "A", window=5) == {12: 1}
+    assert demand_in(airspace, "B", window=5) == {14: 1}
+
+
+def test_occupancy_counts_a_flight_once_and_not_after_its_exit():
+    airspace = centre(
+        crossings=[crossing("F1", "A", "00:04", "00:07"), crossing("F1", "B", "00:07", "00:15")]
+    )
+    assert demand_in(airspace, "AB", demand="occupancy") == {0: 1, 1: 1, 2: 1}
+    assert demand_in(airspace, "A", demand="occupancy") == {0: 1, 1: 1}
+
+
+@pytest.mark.filterwarnings("ignore::dacgraph.airspace.InputWarning")
+@given(
+    passages=st.lists(
+        st.tuples(st.sampled_from("FGH"), st.sampled_from("AB"), st.integers(-8, 100), st.integers(0, 9)),
+        max_size=12,
+    ),
+    window=st.sampled_from([None, 10, 60, 100]),
+)
+def test_demand_is_that_of_the_definition(passages, window):
+    in_minutes = [("F", "A", 15, 30), *((f, s, 15 * at, 15 * (at + stay)) for f, s, at, stay in passages)]
+    # A long absence over midnight would make a name stand for two flights.
+    in_minutes = [(f"{f}{entry // 300}", s, entry, exit) for f, s, entry, exit in in_minutes] + [
+        ("all day", s, entry % 1440, entry % 1440 + 20) for _, s, entry, _ in in_minutes
+    ]
+    minute = dt.timedelta(minutes=1)
+    airspace = centre(
+        crossings=[(f, s, MIDNIGHT + a * minute, MIDNIGHT + b * minute) for f, s, a, b in in_minutes]
+    )
+    measure = "entries" if window else "occupancy"
+    load = airspace.load(demand=measure, window=window, period_minutes=30, date="2030-06-01")
+
+    for sector, counts in zip(load.sectors, load.demand, strict=True):
+        inside = [passage for passage in in_minutes if passage[1] in sector]
+        first = {f: min(entry for g, _, entry, _ in inside if g == f) for f, *_ in inside}
+        for start, count in zip(range(0, 1440, 30), counts, strict=True):
+            if window:
+                flights = {f for f, entry in first.items() if start <= entry < start + window}
+            else:
+                flights = {f for f, _, a, b in inside if a < start + 30 and (b > start or a == start)}
+            assert count == len(flights)
+
+
+def test_the_last_windows_look_past_midnight_and_say_so():
+    airspace = centre(
+        crossings=[crossing("F1", "B", "10:00", "10:10"), crossing("F2", "A", "00:50", "01:00", day=2)]
+    )
+    with pytest.warns(InputWarning, match="1 of 2 crossings lie outside the horizon"):
+        assert demand_in(airspace, "A") == {287: 1}
+
+
+def test_a_few_flights_of_another_day_are_reported():
+    flights = [crossing(f"F{n}", "A", "10:00", "10:10", day=day) for n, day in enumerate([1, 1, 1, 3])]
+    with pytest.warns(InputWarning, match="1 of 4 crossings.*--date"):
+        assert demand_in(centre(crossings=flights), "A", window=5) == {120: 3}
+
+
+@pytest.fixture
+def two_days():
+    return centre(
+        crossings=[crossing("F1", "A", "10:00", "10:10"), crossing("F1", "A", "11:00", "11:10", day=2)]
+    )
+
+
+def test_several_days_need_a_choice(two_days):
+    assert two_days.dates == (dt.date(2030, 6, 1), dt.date(2030, 6, 2))
+    with pytest.raises(InputError, match=r"several days.*--date.*--days"):
+        two_days.to_instance()
+
+
+def test_a_callsign_is_a_new_flight_on_the_next_day(two_days):
+    assert demand_in(two_days, "A", window=5, days=2) == {120: 1, 288 + 132: 1}
+    with pytest.warns(InputWarning, match="outside the horizon"):
+        assert demand_in(two_days, "A", window=5, date="2030-06-02") == {132: 1}
+
+
+def test_a_date_without_traffic_is_refused(two_days):
+    with pytest.raises(InputError, match="no crossing on 2030-07-01; the traffic runs from 2030-06-01"):
+        two_days.to_instance(date="2030-07-01")
+
+
+def test_no_traffic_is_reported():
+    with pytest.warns(InputWarning, match="no crossing"):
+        airspace = centre(crossings=[])
+    assert demand_in(airspace, "AB") == demand_in(airspace, "AB", demand="occupancy") == {}
+
+
+def test_given_demand_is_the_highest_in_the_period_and_zero_elsewhere():
+    rows = [("AB", "00:00", "00:07", 3), ("AB", "00:07", "00:15", 2.5), ("A", "23:55", "00:05", 1)]
+    with pytest.warns(InputWarning, match='no row for sector "B"'):
+        airspace = centre(demand=rows)
+    assert demand_in(airspace, "AB") == {0: 3, 1: 3, 2: 2.5}
+    assert demand_in(airspace, "A") == {0: 1, 287: 1}
+
+
+@pytest.mark.parametrize("option", [{"window": 20}, {"demand": "occupancy"}, {"date": "2030-06-01"}])
+def test_given_demand_refuses_the_options_of_crossings(option):
+    airspace = centre(demand=[(sector, "00:00", "24:00", 1) for sector in ("AB", "A", "B")])
+    with pytest.raises(InputError, match=f"--{next(iter(option))} needs crossings"):
+        airspace.to_instance(**option)

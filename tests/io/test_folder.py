@@ -1,0 +1,138 @@
+import csv
+import datetime as dt
+import gzip
+import re
+import subprocess
+import sys
+
+import openpyxl
+import pytest
+
+from dacgraph._errors import InputError
+from dacgraph.airspace import InputWarning
+from dacgraph.io import Limits, demo_airspace, read, read_airspace, write, write_airspace
+from tests.io.folders import FILES, meaning, write_folder
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return write_folder(tmp_path / "centre")
+
+
+@pytest.mark.parametrize(
+    ("changed", "message"),
+    [
+        (
+            {"capacities": "\nsector,capacity\n\nNordd,1\n"},
+            'capacities.csv, line 4: no sector "Nordd". Did you',
+        ),
+        ({"capacities": None}, "no capacities.csv (sector, capacity)"),
+        ({"sectors": None}, "sectors.csv (which is missing)"),
+        ({"crossings": None}, "no crossings.csv (flight, sector, entry, exit) or demand.csv"),
+        ({"crossings": FILES["crossings"][:-10]}, 'crossings.csv, line 3: exit "2018-08-01T" is not a date'),
+        ({"crossings": FILES["crossings"][:-23]}, 'crossings.csv, line 3: the cell under "exit" is empty'),
+        ({"staffing": ""}, "staffing.csv: the file is empty"),
+    ],
+)
+def test_a_fault_names_the_file_and_the_line(tmp_path, changed, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        read(write_folder(tmp_path, **changed))
+
+
+def test_a_file_name_may_be_in_any_case_and_zipped(folder):
+    clean = read_airspace(folder).to_records()
+    (folder / "staffing.csv").unlink()
+    (folder / "Staffing.CSV.gz").write_bytes(gzip.compress(FILES["staffing"].encode()))
+    assert read_airspace(folder).to_records() == clean
+    write_folder(folder)
+    with pytest.raises(InputError, match="both the staffing table"):
+        read(folder)
+
+
+def test_a_misspelt_file_is_reported(folder):
+    (folder / "staffing.csv").rename(folder / "stafing.csv")
+    with pytest.warns(InputWarning, match=r'"stafing\.csv" is not read'):
+        read(folder)
+
+
+@pytest.mark.parametrize(
+    ("limits", "message"),
+    [
+        (Limits(periods=287), "287 periods"),
+        (Limits(arcs=100), "100 arcs"),
+        (Limits(unzipped_bytes=99), "99 bytes"),
+    ],
+)
+def test_a_limit_is_named(folder, limits, message):
+    with pytest.raises(InputError, match=f"centre.*limit of {message}"):
+        read(folder, limits=limits)
+
+
+def test_an_instance_file_takes_only_the_two_rules(folder, tmp_path):
+    write(read(folder), tmp_path / "day.json")
+    assert read(tmp_path / "day.json", permanence=7, window=None).permanence == 7
+    with pytest.raises(InputError, match="--capacity-scale is for an airspace folder"):
+        read(tmp_path / "day.json", capacity_scale=0.7)
+    with pytest.raises(InputError, match='Did you mean "permanence"'):
+        read(tmp_path / "day.json", permanance=2)
+
+
+def test_what_is_written_is_read_back(folder, tmp_path):
+    formulas = write_folder(tmp_path / "formulas", **{n: t.replace("Nord", "=1+1") for n, t in FILES.items()})
+    for number, airspace in enumerate([demo_airspace(), read_airspace(folder), read_airspace(formulas)]):
+        write_airspace(airspace, tmp_path / str(number))
+        assert read_airspace(tmp_path / str(number)).to_records() == airspace.to_records()
+    assert "'=1+1," in (tmp_path / "2" / "capacities.csv").read_text(encoding="utf-8")
+
+
+def test_a_folder_is_overwritten_only_when_asked(folder):
+    (folder / "notes.txt").write_text("mine")
+    with pytest.raises(InputError, match="--overwrite"):
+        write_airspace(demo_airspace(), folder)
+    write_airspace(demo_airspace(), folder, overwrite=True)
+    assert read_airspace(folder).to_records() == demo_airspace().to_records()
+    assert (folder / "notes.txt").read_text() == "mine"
+
+
+def typed(cell):
+    """A cell as a spreadsheet would hold it."""
+    if re.fullmatch(r"[\d.]+", cell):
+        return float(cell)
+    if re.fullmatch(r"\d\d:\d\d", cell):
+        return dt.timedelta(days=1) if cell == "24:00" else dt.time.fromisoformat(cell)
+    return dt.datetime.fromisoformat(cell[:-1]) if cell.endswith("Z") else cell or None
+
+
+def write_workbook(path, convert=typed, **changed):
+    workbook = openpyxl.Workbook()
+    for name, text in (FILES | changed).items():
+        sheet = workbook.create_sheet(name.title())
+        for row in [["Summer"], [], *csv.reader(text.splitlines())]:
+            sheet.append([None, *map(convert, row)])
+    workbook.save(path)
+    return path
+
+
+@pytest.mark.parametrize("convert", [typed, str])
+def test_a_workbook_works_as_the_folder_does(folder, tmp_path, convert):
+    assert meaning(read(write_workbook(tmp_path / "centre.xlsx", convert))) == meaning(read(folder))
+
+
+def test_a_fault_in_a_workbook_names_the_sheet_and_the_row(tmp_path):
+    with pytest.raises(InputError, match='sheet "Transitions", row 4: no configuration "other"'):
+        read(write_workbook(tmp_path / "centre.xlsx", transitions="from,to\njoined,other"))
+
+
+def test_a_truncated_or_swollen_workbook_is_refused(tmp_path):
+    path = write_workbook(tmp_path / "centre.xlsx")
+    with pytest.raises(InputError, match="after unzipping"):
+        read(path, limits=Limits(unzipped_bytes=path.stat().st_size))
+    path.write_bytes(path.read_bytes()[:-50])
+    with pytest.raises(InputError, match="truncated"):
+        read(path)
+
+
+def test_reading_a_folder_loads_no_heavy_library(folder):
+    heavy = {"pandas", "openpyxl", "networkx", "numba", "shapely"}
+    code = f"import sys, dacgraph.io; dacgraph.io.read(sys.argv[1]); print(*{heavy} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code, folder], text=True).strip() == ""

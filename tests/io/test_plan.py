@@ -1,0 +1,84 @@
+import csv
+import json
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dacgraph._errors import InputError
+from dacgraph.airspace import InputWarning
+from dacgraph.io import read_plan, write_plan
+from dacgraph.model import Instance
+
+DAY = Instance({"night": [0] * 4, "day": [0] * 4}, period_minutes=360)
+HEADER = "from,to,configuration\n"
+
+names = st.text("=+-@' \t\r\n\",;aé", min_size=1, max_size=4).filter(str.strip)
+
+
+@given(plan=st.lists(names, min_size=1, max_size=5), minutes=st.sampled_from([0.5, 5, 7, 480, 1440]))
+def test_any_plan_stays_text_and_is_read_back(tmp_path, plan, minutes):
+    plan = [name.replace("\r", "\n") for name in plan]
+    instance = Instance({name: [0] * len(plan) for name in plan}, period_minutes=minutes)
+    write_plan(plan, tmp_path / "plan.csv", period_minutes=minutes)
+    with (tmp_path / "plan.csv").open(newline="", encoding="utf-8") as file:
+        assert not any(cell.lstrip().startswith(tuple("=+-@")) for row in csv.reader(file) for cell in row)
+    assert read_plan(tmp_path / "plan.csv", instance) == tuple(plan)
+
+
+@pytest.fixture
+def plan_in(tmp_path):
+    def read(text, **options):
+        (tmp_path / "plan").write_text(text)
+        return read_plan(tmp_path / "plan", DAY, **options)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        HEADER + "06:00,18:00,day\n18:00,06:00,night\n",
+        "Configuration;From;To\n day ;6:00;18:00\nnight;18:00;0:00\nnight;0:00;6:00\n",
+        json.dumps({"status": "optimal", "plan": ["night", "day", "day", "night"]}),
+        json.dumps(["night", "day", "day", "night"], indent=1),
+    ],
+)
+def test_forms_of_a_plan(plan_in, text):
+    assert plan_in(text) == ("night", "day", "day", "night")
+
+
+def test_a_switch_within_a_period_is_reported(plan_in):
+    with pytest.warns(InputWarning, match="06:01 is within a period"):
+        assert plan_in(HEADER + "00:00,06:01,night\n06:01,24:00,day\n") == ("night", "night", "day", "day")
+
+
+@pytest.mark.parametrize("text", [HEADER + "00:00,12:00,night\n", '{"plan": ["night", "night"]}'])
+def test_the_start_of_a_day_is_read_only_when_asked(plan_in, text):
+    assert plan_in(text, partial=True) == ("night", "night")
+    with pytest.raises(InputError, match=r"from 12:00 to 24:00|2 periods, and the instance has 4"):
+        plan_in(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (HEADER + "00:00,24:00,nigth\n", 'line 2: no configuration "nigth". Did you mean "night"?'),
+        (
+            HEADER + "00:00,06:00,day\n12:00,24:00,day\n",
+            "line 3: the plan has no configuration from 06:00 to 12:00",
+        ),
+        (
+            HEADER + "00:00,18:00,day\n12:00,24:00,night\n",
+            "line 3: the configuration at 12:00 is given twice",
+        ),
+        (HEADER + "00:00,30:00,day\n", 'line 2: to "30:00" is past 24:00'),
+        ('{"status": "infeasible", "plan": null}', "there is no plan"),
+        ('{"plan": ["day", ["day"], "day", "day"]}', "period 2: no configuration"),
+        ('{"plan": ["day", "day", "day", "day", "day"]}', "5 periods"),
+    ],
+)
+def test_a_fault_is_refused_with_its_place(plan_in, text, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        plan_in(text, partial=True)
