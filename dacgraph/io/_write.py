@@ -1,0 +1,104 @@
+"""An instance to a file, in the format that the file's suffix names."""
+
+import gzip
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from dacgraph._errors import InputError
+from dacgraph.io._atomic import atomic_path, write_text
+from dacgraph.io._instance_file import instance_text
+from dacgraph.io._text import StrPath
+from dacgraph.model import Instance
+from dacgraph.model._protocols import Rule
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def write(
+    instance: Instance, path: StrPath, *, model: str | None = None, resources: Sequence[Rule] = ()
+) -> None:
+    """Write an instance in the format that the suffix of `path` names.
+
+    The file is replaced atomically, and the same instance always gives the same bytes.
+
+    Parameters
+    ----------
+    instance : Instance
+        What to write.
+    path : str or path
+        Ends in ``.json`` or ``.json.gz`` for the instance file, ``.graphml`` for the transition graph,
+        or ``.mps`` or ``.lp`` for an integer model.
+    model : {"ilp-tight", "ilp"}, optional
+        Which integer model; the tight one unless given. Only for ``.mps`` and ``.lp``.
+    resources : sequence of resources, optional
+        Further rules to put in the integer model. Only for ``.mps`` and ``.lp``.
+
+    Raises
+    ------
+    InputError
+        If the suffix is unknown, the format cannot hold an option, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import dacgraph
+    >>> dacgraph.write(dacgraph.Instance({"night": [0, 4], "day": [None, 0]}), "small.json.gz")
+    >>> dacgraph.read("small.json.gz").configurations
+    ('night', 'day')
+    """
+    path = Path(path)
+    name = path.name.lower()
+    if name.endswith((".mps", ".lp")):
+        from dacgraph.solvers._ilp_export import write_model
+
+        with atomic_path(path) as draft:
+            write_model(instance, resources, "ilp-tight" if model is None else model, draft)
+        return
+    suffix = next((suffix for suffix in _WRITERS if name.endswith(suffix)), None)
+    if suffix is None:
+        raise InputError(f"{path}: unknown format. End the name in {', '.join(_WRITERS)}, .mps or .lp.")
+    if model is not None or resources:
+        option = "further rules" if model is None else "a choice of model"
+        raise InputError(f"{path}: a {suffix} file cannot hold {option}. Only .mps and .lp can.")
+    _WRITERS[suffix](instance, path)
+
+
+def _write_json(instance: Instance, path: Path) -> None:
+    write_text(path, instance_text(instance))
+
+
+def _write_gzipped_json(instance: Instance, path: Path) -> None:
+    # A header with no name and no time keeps the bytes the same.
+    with (
+        atomic_path(path) as draft,
+        draft.open("wb") as file,
+        gzip.GzipFile(filename="", mode="wb", compresslevel=6, fileobj=file, mtime=0) as zipped,
+    ):
+        zipped.write(instance_text(instance).encode())
+
+
+def _write_graphml(instance: Instance, path: Path) -> None:
+    import networkx as nx
+
+    for name in (instance.name, *instance.configurations):
+        if _NOT_IN_XML.search(name):
+            raise InputError(f"{path}: GraphML cannot hold the control character in the name {name!r}.")
+    dag = instance.to_networkx()
+    graph = nx.DiGraph(name=instance.name, permanence=instance.permanence, quiescence=instance.quiescence)
+    for period, configuration in dag:
+        named = {} if configuration is None else {"configuration": configuration}
+        graph.add_node(_node_id(period, configuration), period=period, **named)
+    graph.add_weighted_edges_from(
+        (_node_id(*tail), _node_id(*head), float(weight)) for tail, head, weight in dag.edges(data="weight")
+    )
+    with atomic_path(path) as draft:
+        nx.write_graphml_xml(graph, draft)
+
+
+def _node_id(period: int, configuration: str | None) -> str:
+    if configuration is None:
+        return "sink" if period else "source"
+    return f"{period}:{configuration}"
+
+
+_WRITERS = {".json": _write_json, ".json.gz": _write_gzipped_json, ".graphml": _write_graphml}
