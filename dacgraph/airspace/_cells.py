@@ -37,7 +37,7 @@ def is_blank(cell: object) -> bool:
 
 def shown(cell: object) -> str:
     """A cell in quotes, short enough for a message."""
-    text = str(cell).strip()
+    text = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(cell).strip()[:61])
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
 
 

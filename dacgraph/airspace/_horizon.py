@@ -42,7 +42,7 @@ def make_horizon(
     if horizon.periods > max_periods:
         raise InputError(
             f"the horizon has {horizon.periods:,} periods, past the limit of {max_periods:,} periods."
-            " Plan fewer days or longer periods, or raise the limit."
+            " Plan fewer days or longer periods, or raise --max-periods."
         )
     return horizon
 

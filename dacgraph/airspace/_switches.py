@@ -85,5 +85,5 @@ def _check_arcs(arcs: float, max_arcs: int) -> None:
     if arcs > max_arcs:
         raise InputError(
             f"the graph would have at least {int(arcs):,} arcs, past the limit of {max_arcs:,} arcs."
-            " Allow fewer switches (--max-change), plan fewer periods, or raise the limit."
+            " Allow fewer switches (--max-change), plan fewer periods, or raise --max-arcs."
         )

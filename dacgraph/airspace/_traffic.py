@@ -47,6 +47,7 @@ class Traffic:
         # The last periods' windows look past the horizon's end.
         near = self._flights_between(start, max(end, end - period + (window or 0)))
         self._report_outside(start, end, near, horizon)
+        self._report_empty_days(horizon)
 
         rows = np.flatnonzero(near[self.flight])
         flight, part = self.flight[rows], self.sector[rows]
@@ -93,6 +94,14 @@ class Traffic:
             f"{self.source}: {outside:,} of {len(self.entry):,} crossings lie outside the horizon ({days});"
             f" {extent}.{'' if horizon.chosen else ' ' + advice}"
         )
+
+    def _report_empty_days(self, horizon: Horizon) -> None:
+        if first := horizon.date:
+            busy = sum(0 <= (date - first).days < horizon.days for date in self.dates)
+            if busy < horizon.days:
+                warn(
+                    f"{self.source}: no flight enters on {horizon.days - busy} of the {horizon.days} days planned"
+                )
 
 
 def read_traffic(table: Table, catalogue: Catalogue, date_order: DateOrder | None) -> Traffic:

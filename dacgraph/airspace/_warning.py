@@ -1,5 +1,8 @@
 """The warning for input that can be used, though not wholly or not as its author may expect."""
 
+import inspect
+import itertools
+import traceback
 import warnings
 from collections.abc import Collection
 
@@ -17,7 +20,12 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
+    """Warn, and blame the nearest caller outside the package."""
+    callers = (
+        frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(inspect.currentframe())
+    )
+    ours = itertools.takewhile(lambda module: module.partition(".")[0] == "dacgraph", callers)
+    warnings.warn(message, InputWarning, stacklevel=1 + len(list(ours)))
 
 
 def quoted(names: Collection[str], most: int = 5) -> str:

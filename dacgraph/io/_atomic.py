@@ -70,6 +70,17 @@ def check_folder_is_free(path: StrPath, *, overwrite: bool = False) -> None:
             )
 
 
+def check_writable(path: StrPath) -> None:
+    """Refuse, before long work and leaving nothing behind, a file or folder that could not be written."""
+    with _as_input_error(path):
+        target = Path(path)
+        if target.exists() and not (target.is_file() or target.is_dir()):
+            return
+        final = target.resolve()
+        above = final.parents if final.is_file() else (final, *final.parents)
+        tempfile.TemporaryFile(dir=next(folder for folder in above if folder.exists())).close()
+
+
 @contextlib.contextmanager
 def _draft_of(path: StrPath) -> Iterator[tuple[Path, Path]]:
     """A draft path and the final one, on one file system so that a rename joins them."""

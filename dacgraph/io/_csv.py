@@ -38,7 +38,8 @@ def read_table(
 def parse_table(text: str, source: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
     declared = _DECLARED_SEPARATOR.match(text)
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _fit(text, mark, required))
-    lines = io.StringIO(text)
+    # StringIO would take four bytes for each character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="\n")
     header = find_header(_top_rows(lines, separator), required)
     lines.seek(0)
     body = _rows(itertools.islice(lines, header[0], None), separator, header[0], source)
@@ -68,6 +69,7 @@ def gather(
     header_line, headings = header
     positions = find_columns(headings, required, optional, f"{source}, {unit} {header_line}")
     key, width = positions[required[0]], len(headings)
+    wanted = list(positions.values())
     skippable = {None, "", headings[key]}
     # One flat list, since a list for each of a million rows keeps the garbage collector busy.
     cells: list[object] = []
@@ -83,9 +85,9 @@ def gather(
         first = row[key]
         if (first in skippable or str(first).isspace()) and _says_nothing(row, headings):
             continue
-        cells += row
+        cells += map(row.__getitem__, wanted)
         lines.append(line)
-    columns = {column: cells[position::width] for column, position in positions.items()}
+    columns = {column: cells[offset :: len(wanted)] for offset, column in enumerate(positions)}
     return Table(source, columns, lines, unit, decimal_comma)
 
 

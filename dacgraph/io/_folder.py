@@ -11,10 +11,10 @@ from dacgraph.airspace._table import Table
 from dacgraph.airspace._timestamps import DateOrder
 from dacgraph.airspace._warning import warn
 from dacgraph.io._atomic import atomic_folder
-from dacgraph.io._csv import read_table
+from dacgraph.io._csv import parse_table
 from dacgraph.io._csv_out import csv_text
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits
-from dacgraph.io._text import StrPath
+from dacgraph.io._text import StrPath, as_text, guess_code_page, read_bytes
 from dacgraph.io._workbook import open_workbook, read_sheet
 
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
@@ -71,11 +71,10 @@ def read_tables(
 ) -> dict[str, Table]:
     """The tables that a folder or workbook has, as arguments for `Airspace`. The traffic may be missing."""
     if _is_folder(path):
-        tables = {
-            name: read_table(path / file, *LAYOUTS[name], limits=limits, encoding=encoding)
-            for name, file in _match(path, _files_in(path), _FILE_ENDINGS).items()
-        }
+        tables = _read_files(path, limits, encoding)
     elif is_airspace(path):
+        if encoding is not None:
+            raise InputError(f"{path}: --encoding is for CSV files. A workbook is always Unicode.")
         with open_workbook(path, limits) as sheets:
             titles = _match(path, sheets, _SHEET_ENDINGS)
             tables = {name: read_sheet(path, sheets[title], name) for name, title in titles.items()}
@@ -120,6 +119,20 @@ def write_airspace(airspace: Airspace, folder: StrPath, *, overwrite: bool = Fal
             rows = ([_whole_if_it_is(value) for value in record.values()] for record in records)
             text = csv_text([LAYOUTS[name].columns]) + csv_text(rows)
             (draft / f"{name}.csv").write_text(text, encoding="utf-8", newline="")
+
+
+def _read_files(folder: Path, limits: Limits, encoding: str | None) -> dict[str, Table]:
+    files = {name: folder / file for name, file in _match(folder, _files_in(folder), _FILE_ENDINGS).items()}
+    contents = {name: read_bytes(file, limits) for name, file in files.items()}
+    # One guess for the folder, so that a name reads the same in every table.
+    if encoding is None and (encoding := guess_code_page(contents.values())):
+        warn(
+            f"{folder}: files that are not Unicode are read as {encoding}. If names look wrong, give --encoding."
+        )
+    return {
+        name: parse_table(as_text(contents.pop(name), file, encoding), str(file), *LAYOUTS[name])
+        for name, file in files.items()
+    }
 
 
 def _whole_if_it_is(value: object) -> object:

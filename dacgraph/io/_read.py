@@ -1,10 +1,13 @@
 """One way in for every input that makes an instance."""
 
 import datetime as dt
+import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 from dacgraph._errors import InputError, did_you_mean
+from dacgraph.airspace._airspace import Airspace
 from dacgraph.airspace._horizon import Measure
 from dacgraph.airspace._timestamps import DateOrder
 from dacgraph.io._folder import is_airspace, read_airspace
@@ -68,23 +71,48 @@ def read(
     >>> instance.periods, instance.permanence
     (288, 6)
     """
-    for option in options:
-        if option not in InstanceOptions.__annotations__:
-            raise InputError(f'no option "{option}".{did_you_mean(option, InstanceOptions.__annotations__)}')
-    given: dict[str, Any] = {option: value for option, value in options.items() if value is not None}
+    source = read_source(path, limits=limits, encoding=encoding, date_order=date_order)
+    return instance_from(source, str(Path(path)), limits=limits, **options)
+
+
+def read_source(
+    path: StrPath,
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    encoding: str | None = None,
+    date_order: DateOrder | None = None,
+) -> Airspace | Instance:
+    """The slow half of `read`, for callers that make many instances from one input."""
     if is_airspace(path):
-        airspace = read_airspace(path, encoding=encoding, date_order=date_order, limits=limits)
-        try:
-            return airspace.to_instance(**given, max_periods=limits.periods, max_arcs=limits.arcs)
-        except InputError as error:
-            raise InputError(
-                str(error) if str(error).startswith(str(Path(path))) else f"{path}: {error}"
-            ) from None
+        return read_airspace(path, encoding=encoding, date_order=date_order, limits=limits)
     if Path(path).suffix.lower() in (".csv", ".tsv", ".xls", ".ods"):
         raise InputError(f"{path}: give an instance file, a whole folder of CSV files, or an .xlsx workbook")
     instance = read_instance(path, limits)
-    for option, value in {**given, "encoding": encoding, "date_order": date_order}.items():
+    _refuse_folder_options(path, {"encoding": encoding, "date_order": date_order})
+    return instance
+
+
+def instance_from(
+    source: Airspace | Instance, where: str, *, limits: Limits = DEFAULT_LIMITS, **options: Any
+) -> Instance:
+    """The other half of `read`. `where` names the input in refusals."""
+    known = InstanceOptions.__annotations__
+    for option in options:
+        if option not in known:
+            raise InputError(f'no option "{option}".{did_you_mean(option, known)}')
+    given = {option: value for option, value in options.items() if value is not None}
+    if isinstance(source, Instance):
+        _refuse_folder_options(where, given)
+        return source.replace(**given) if given else source
+    try:
+        return source.to_instance(**given, max_periods=limits.periods, max_arcs=limits.arcs)
+    except InputError as error:
+        names_a_table = str(error).startswith((f"{Path(where)}{os.sep}", f"{Path(where)}, sheet"))
+        raise InputError(str(error) if names_a_table else f"{where}: {error}") from None
+
+
+def _refuse_folder_options(where: StrPath, options: Mapping[str, object]) -> None:
+    for option, value in options.items():
         if value is not None and option not in _FOR_ANY_INPUT:
             flag = "--no-staffing" if option == "staffing" else "--" + option.replace("_", "-")
-            raise InputError(f"{path}: {flag} is for an airspace folder, and this is an instance file")
-    return instance.replace(**given) if given else instance
+            raise InputError(f"{where}: {flag} is for an airspace folder, and this is an instance file")

@@ -2,9 +2,11 @@
 
 import codecs
 import gzip
+import itertools
 import os
+import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from io import BufferedIOBase, BytesIO
 from pathlib import Path
 from typing import TypeAlias
@@ -16,6 +18,10 @@ StrPath: TypeAlias = str | os.PathLike[str]
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _CHUNK = 2**22
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257"]
+_ENOUGH_WORDS = 12
+_UNUSED_IN_CP1252 = re.compile(rb"[\x81\x8d\x8f\x90\x9d]")
+_BETWEEN_WORDS = re.compile(rb"[^A-Za-z\x80-\xff]+")
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -48,7 +54,12 @@ def read_bytes(path: StrPath, limits: Limits = DEFAULT_LIMITS) -> bytes:
 
 def read_text(path: StrPath, limits: Limits = DEFAULT_LIMITS, encoding: str | None = None) -> str:
     """The text of a file, with no byte-order mark and with every line ended by a plain newline."""
-    text = _decode(read_bytes(path, limits), path, encoding).lstrip("\ufeff")
+    return as_text(read_bytes(path, limits), path, encoding)
+
+
+def as_text(content: bytes, path: StrPath, encoding: str | None = None) -> str:
+    """The same for content already read. `encoding` is for content that is not Unicode."""
+    text = _decode(content, path, encoding).lstrip("\ufeff")
     # Old Windows programs end a file with Ctrl-Z, and an interrupted copy with zeros.
     text = text.rstrip("\x1a\0")
     if "\0" in text:
@@ -62,7 +73,7 @@ def too_large(path: StrPath, limits: Limits) -> InputError:
     """The refusal of a file that is past the limit on size."""
     return InputError(
         f"{path}: its size after unzipping is past the limit of {_size(limits.unzipped_bytes)}."
-        " Raise the limit on unzipped bytes if the file is sound."
+        " Raise it with --max-unzipped-bytes if the file is sound."
     )
 
 
@@ -97,23 +108,26 @@ def _decode(content: bytes, path: StrPath, encoding: str | None) -> str:
         "".encode(encoding or "utf-8")
     except (LookupError, ValueError):
         raise InputError(f'{path}: no encoding "{encoding}". Use a name such as cp1252.') from None
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    if known := marked or _unmarked_utf16(content):
-        return _decode_as(content, path, known)
-    try:
-        return content.decode()
-    except UnicodeDecodeError:
-        # Other encodings are almost never valid UTF-8, so one option serves a folder of mixed files.
-        return _decode_as(content, path, encoding or _code_page(content))
-
-
-def _decode_as(content: bytes, path: StrPath, encoding: str) -> str:
+    # Other encodings are almost never valid Unicode, so one option serves a folder of mixed files.
+    encoding = _unicode_form(content) or encoding or guess_code_page([content]) or "utf-8"
     try:
         return content.decode(encoding)
-    except UnicodeDecodeError as error:
+    except UnicodeError as error:
+        place = f", byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
         raise InputError(
-            f"{path}, byte {error.start}: not {encoding} text, or truncated. Save the file again as UTF-8."
+            f"{path}{place}: not {encoding} text, or truncated. Save it again as UTF-8."
         ) from None
+
+
+def _unicode_form(content: bytes) -> str | None:
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    if known := marked or _unmarked_utf16(content):
+        return known
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -125,12 +139,20 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _code_page(content: bytes) -> str:
-    """Western European, unless the text reads as nonsense in it and another Windows code page does better."""
+def guess_code_page(contents: Iterable[bytes]) -> str | None:
+    """One Windows code page for all the contents that are not Unicode, or None if there are none.
+
+    It is the Western European one unless there is enough text to prove otherwise: on a few short names,
+    detection is wrong about as often as right.
+    """
+    legacy = b"\n".join(content for content in contents if not _unicode_form(content))
+    if not legacy:
+        return None
+    words = dict.fromkeys(word for word in _BETWEEN_WORDS.split(legacy[:_CHUNK]) if not word.isascii())
+    if len(words) < _ENOUGH_WORDS and not _UNUSED_IN_CP1252.search(legacy):
+        return "cp1252"
     from charset_normalizer import from_bytes
 
-    pages = [f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1257)]
-    sample = b"\n".join([line for line in content[:_CHUNK].splitlines() if not line.isascii()][:200])
-    matches = from_bytes(sample, cp_isolation=pages)
+    matches = from_bytes(b" ".join(itertools.islice(words, 200)), cp_isolation=_CODE_PAGES)
     plausible = [page for match in matches for page in match.could_be_from_charset]
     return "cp1252" if "cp1252" in plausible or not plausible else plausible[0]

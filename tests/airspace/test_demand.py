@@ -110,6 +110,12 @@ def test_a_date_without_traffic_is_refused(two_days):
         two_days.to_instance(date="2030-07-01")
 
 
+def test_a_day_without_traffic_is_reported_at_the_callers_line(two_days):
+    with pytest.warns(InputWarning, match="no flight enters on 1 of the 3 days") as caught:
+        two_days.load(days=3)
+    assert caught[0].filename == __file__
+
+
 def test_no_traffic_is_reported():
     with pytest.warns(InputWarning, match="no crossing"):
         airspace = centre(crossings=[])

@@ -1,7 +1,7 @@
 import pytest
 
 from dacgraph._errors import InputError
-from dacgraph.io._atomic import atomic_folder, atomic_path, write_text
+from dacgraph.io._atomic import atomic_folder, atomic_path, check_writable, write_text
 
 
 def interrupt(writing, name=""):
@@ -36,3 +36,12 @@ def test_a_place_that_cannot_be_written_is_bad_input(tmp_path, target):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match=r"is a folder|cannot be written"):
         write_text(tmp_path / target, "text")
+
+
+def test_asking_whether_a_place_is_writable_leaves_nothing(tmp_path):
+    (tmp_path / "file").touch()
+    for target in (".", "file", "new/folder/plan.csv"):
+        check_writable(tmp_path / target)
+    with pytest.raises(InputError, match="cannot be written"):
+        check_writable(tmp_path / "file" / "below")
+    assert [file.name for file in tmp_path.iterdir()] == ["file"]

@@ -49,6 +49,15 @@ def test_a_file_name_may_be_in_any_case_and_zipped(folder):
         read(folder)
 
 
+def test_a_guessed_code_page_is_reported_and_can_be_named(tmp_path):
+    write_folder(
+        tmp_path, **{name: text.replace("Süd", "Łódź").encode("cp1250") for name, text in FILES.items()}
+    )
+    with pytest.warns(InputWarning, match="read as cp125.*--encoding"):
+        assert len(read_airspace(tmp_path).sectors) == 3
+    assert "Łódź" in read_airspace(tmp_path, encoding="cp1250").sectors
+
+
 def test_a_misspelt_file_is_reported(folder):
     (folder / "staffing.csv").rename(folder / "stafing.csv")
     with pytest.warns(InputWarning, match=r'"stafing\.csv" is not read'):

@@ -48,6 +48,7 @@ FORMS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*read as cp1252")
 @pytest.mark.parametrize("form", FORMS)
 def test_a_form_gives_the_answer_of_the_clean_file(tmp_path, form):
     saved = write_folder(tmp_path / "saved", **{name: FORMS[form](text) for name, text in FILES.items()})

@@ -24,7 +24,8 @@ def text_of(tmp_path):
         ("Genève,Zürich\n", "utf-16-le"),
         ("Genève,Zürich\n", "cp1252"),
         ("España,1\n", "cp1252"),
-        ("Сектор Москва верхний,44\n", "cp1251"),
+        ("ÖÄÜ ½ €\n", "cp1252"),
+        ("один два три четыре пять шесть семь восемь девять десять одиннадцать двенадцать\n", "cp1251"),
     ],
 )
 def test_the_encoding_is_found(text_of, text, encoding):
