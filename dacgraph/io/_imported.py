@@ -38,7 +38,7 @@ class Imported:
     >>> counts = {"flights_read": 9, "flights_crossing": 7, "crossings": 12}
     >>> print(Imported(airspace=airspace, date=airspace.dates[0], **counts))
     Airspace ...
-    Traffic of 2030-06-14: 9 flights read, 7 cross the airspace, in 12 crossings
+    Traffic of 2030-06-14: 9 flights read, 7 crossing the airspace, 12 sector crossings
     """
 
     airspace: Airspace
@@ -55,7 +55,7 @@ class Imported:
             f"Airspace {airspace.name}: {len(airspace.configurations):,} configurations,"
             f" {len(airspace.sectors):,} sectors",
             f"Traffic of {self.date}: {self.flights_read:,} flights read,"
-            f" {self.flights_crossing:,} cross the airspace, in {self.crossings:,} crossings",
+            f" {self.flights_crossing:,} crossing the airspace, {self.crossings:,} sector crossings",
         ]
         if self.scheme_date is not None:
             remark = "" if self.scheme_date == self.date else ", a different day from the traffic"

@@ -110,7 +110,7 @@ def test_the_summary(tmp_path):
     backwards = NEST["day.so6"].replace("090000", "100000").replace("XYZ1", "XYZ2")
     assert str(import_north(tmp_path, {"day.so6": NEST["day.so6"] + backwards})).splitlines() == [
         "Airspace NORTH: 3 configurations, 5 sectors",
-        "Traffic of 2030-06-14: 2 flights read, 1 cross the airspace, in 2 crossings",
+        "Traffic of 2030-06-14: 2 flights read, 1 crossing the airspace, 2 sector crossings",
         "Opening scheme and staffing of 2030-06-14",
         "Left out:",
         "  1  legs that end before they start",

@@ -25,6 +25,9 @@ FILES = {
         sep=";", decimal=",", date_format="%d.%m.%Y %H:%M"
     ),
     "dated.parquet": DATED.to_parquet(),
+    "local.parquet": DATED.assign(timestamp=DATED.timestamp.dt.tz_convert("Etc/GMT-2"), onground=False)
+    .iloc[:, ::-1]
+    .to_parquet(),
     "indexed.parquet.gz": gzip.compress(DATED.set_index("timestamp").to_parquet()),
 }
 FRAMES = {
@@ -66,8 +69,10 @@ def test_each_dataframe_gives_the_same_crossings(tmp_path, form):
     assert crossings(import_north(tmp_path, traffic=FRAMES[form])) == CROSSINGS
 
 
-@pytest.mark.parametrize("form", ["json", "csv", "parquet"])
-def test_unusable_rows_are_counted_and_bridged(tmp_path, form):
+@pytest.mark.parametrize(
+    ("form", "options"), [("json", {}), ("csv", {}), ("csv", {"na_rep": "NA"}), ("parquet", {})]
+)
+def test_unusable_rows_are_counted_and_bridged(tmp_path, form, options):
     frame = pd.DataFrame(
         [
             *POSITIONS,
@@ -79,7 +84,7 @@ def test_unusable_rows_are_counted_and_bridged(tmp_path, form):
             position(19, 40, icao24=None, callsign=None),
         ]
     )
-    imported = import_file(tmp_path, f"day.{form}", getattr(frame, f"to_{form}")())
+    imported = import_file(tmp_path, f"day.{form}", getattr(frame, f"to_{form}")(**options))
     assert crossings(imported) == CROSSINGS
     assert imported.left_out == {
         "rows on the ground": 2,
@@ -174,7 +179,7 @@ REFUSALS = [
     ("a.so6", SO6, {"date": "2030-06-20"}, "no crossing on 2030-06-20; the traffic is of 2030-06-14"),
     ("a.so6", SO6, {"days": 0}, "--days must be a whole number >= 1"),
     ("a.so6", SO6, {"max_gap_minutes": -1}, "--max-gap must be a number above 0"),
-    ("a.so6", SO6, {"max_gap_minutes": 1}, "No flight has two positions in the air"),
+    ("a.so6", SO6, {"max_gap_minutes": 1}, "(see --max-gap). Left out: 1 legs of over 1 minutes."),
     ("a.so6", SO6, {"date_order": "day-first"}, "so6 dates are always yymmdd"),
     ("a.json", "[1]", {}, "a.json, record 1: expected an object, and found 1"),
     ("a.json", json.dumps([position(0), position(1, 200)]), {}, 'record 2: longitude "200" is not between'),

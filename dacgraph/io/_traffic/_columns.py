@@ -15,6 +15,8 @@ from dacgraph.airspace._timestamps import SECOND, DateOrder
 
 # From 1973 to 2096 a count since 1970 has one reading only: as seconds, or as milli-, micro- or nanoseconds.
 _EARLIEST, _LATEST = 1e8, 4e9
+# What R, databases and Python write for a missing value.
+_MISSING = {"", "na", "n/a", "nan", "nat", "null", "none"}
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -66,9 +68,13 @@ def _filled_in(
     """`parse` of the rows that have a cell in the column, and `empty` for the others."""
     values: NDArray[Any] = np.full(len(table), empty, dtype)
     cells = table.columns.get(column, ())
-    if rows := [row for row, cell in enumerate(cells) if not is_blank(cell)]:
+    if rows := [row for row, cell in enumerate(cells) if not _is_missing(cell)]:
         values[rows] = parse(attrs.evolve(table, columns={column: cells}).select(rows))
     return values
+
+
+def _is_missing(cell: object) -> bool:
+    return cell.strip().lower() in _MISSING if isinstance(cell, str) else is_blank(cell)
 
 
 def _written_seconds(table: Table, column: str, date_order: DateOrder | None) -> Floats:
@@ -79,8 +85,6 @@ def _written_seconds(table: Table, column: str, date_order: DateOrder | None) ->
 
 def _signed(cell: object, decimal_marks: str) -> float:
     text = plain(cell)
-    if text.lower() == "nan":
-        return np.nan
     size = parse_number(text.removeprefix("-"), decimal_marks)
     return -size if text.startswith("-") else size
 

@@ -30,7 +30,7 @@ def read_flights(
     if max_gap_minutes is not None:
         max_gap_minutes = amount("--max-gap", max_gap_minutes, zero=False)
     if hasattr(traffic, "columns"):
-        return join_positions(_from_frame(traffic, "traffic"), max_gap_minutes, date_order)
+        return join_positions(_from_frame(traffic), max_gap_minutes, date_order)
     if not isinstance(traffic, str | os.PathLike):
         raise InputError(f"traffic: give a file or a pandas DataFrame, not {type(traffic).__name__}")
     path = Path(traffic)
@@ -52,12 +52,12 @@ def read_flights(
     return join_positions(table, max_gap_minutes, date_order)
 
 
-def _from_frame(frame: Any, source: str) -> Table:
+def _from_frame(frame: Any) -> Table:
     if "timestamp" in frame.index.names and "timestamp" not in frame.columns:
         frame = frame.reset_index("timestamp")
-    positions = find_columns(list(frame.columns), REQUIRED, OPTIONAL, source)
+    positions = find_columns(list(frame.columns), REQUIRED, OPTIONAL, "traffic")
     columns = {column: _cells(frame.iloc[:, position]) for column, position in positions.items()}
-    return Table(source, columns, range(1, len(frame) + 1))
+    return Table("traffic", columns, range(1, len(frame) + 1))
 
 
 def _cells(series: Any) -> Sequence[Any]:
@@ -90,20 +90,23 @@ def _from_json(path: Path, limits: Limits) -> Table:
 
 
 def _from_parquet(path: Path, limits: Limits) -> Table:
-    require_extra("geo", "pandas", "pyarrow")
+    require_extra("geo", "pyarrow")
     import pyarrow.parquet
 
     content = BytesIO(read_bytes(path, limits))
     try:
         file = pyarrow.parquet.ParquetFile(content)
         header = file.schema_arrow.names
-        wanted = [
-            header[position] for position in find_columns(header, REQUIRED, OPTIONAL, str(path)).values()
-        ]
-        if file.metadata.num_rows * len(wanted) * _BYTES_PER_CELL > limits.unzipped_bytes:
+        positions = find_columns(header, REQUIRED, OPTIONAL, str(path))
+        if file.metadata.num_rows * len(positions) * _BYTES_PER_CELL > limits.unzipped_bytes:
             raise too_large(path, limits)
-        return _from_frame(file.read(wanted).to_pandas(ignore_metadata=True), str(path))
-    except (pyarrow.ArrowException, OSError, UnicodeError) as error:
-        raise InputError(
-            f"{path}: not a Parquet file, or a damaged or truncated one ({str(error).strip()})"
-        ) from None
+        stored = file.read([header[position] for position in positions.values()])
+        stored.validate(full=True)
+        columns = {
+            # A stored timestamp is a count since 1970 in UTC, whatever its time zone.
+            column: (cells.cast("int64") if pyarrow.types.is_timestamp(cells.type) else cells).to_pylist()
+            for column, cells in zip(positions, stored.columns, strict=True)
+        }
+    except (pyarrow.ArrowException, OSError, UnicodeError, OverflowError) as error:
+        raise InputError(f"{path}: not a Parquet file, or a damaged one ({str(error).strip()})") from None
+    return Table(str(path), columns, range(1, stored.num_rows + 1))

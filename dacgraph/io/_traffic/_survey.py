@@ -51,7 +51,9 @@ def survey(
     date = make_horizon(date, days, period_minutes=DAY // 60, max_periods=DEFAULT_LIMITS.periods).date
     passages = find_passages(flights.legs, shapes)
     if not passages:
-        raise InputError(f"{flights.source}: no flight crosses the sectors. {_extents(flights.legs, shapes)}")
+        unused = "".join(f" Left out: {count:,} {why}." for why, count in flights.left_out.items() if count)
+        extents = _extents(flights.legs, shapes)
+        raise InputError(f"{flights.source}: no flight crosses the sectors. {extents}{unused}")
     start = _busiest_start(passages, days) if date is None else (date - EPOCH.date()).days * DAY
     end, first_day = start + days * DAY, _moment(start).date()
     extent = " to ".join(dict.fromkeys(str(_moment(passages[place].entry).date()) for place in (0, -1)))
