@@ -1,27 +1,47 @@
 """Instances, rules, plans and results. Users import these names from `dacgraph` itself."""
 
+from dacgraph.model._budgets import MaxSectorPeriods, MaxSwitches, StepBudget
 from dacgraph.model._check import Verdict, check
 from dacgraph.model._instance import Instance
+from dacgraph.model._pace import MaxDwell, MaxSwitchesInWindow, SoftPermanence
 from dacgraph.model._protocols import Row, SupportsRows, SupportsValidate, SupportsViolations, Violation
 from dacgraph.model._result import Result, Run
+from dacgraph.model._sector_permanence import SectorPermanence
+from dacgraph.model._stateless import Forbid, Require, SectorChangeCost, SectorPeriodCost, SwitchCost
 from dacgraph.model._steadiness import Permanence, Quiescence
 from dacgraph.model._step import Step
+from dacgraph.model._uncertainty import Gamma, WorstCase, average
 from dacgraph.model._values import OperatedScheme, Transition
 
 __all__ = [
+    "Forbid",
+    "Gamma",
     "Instance",
+    "MaxDwell",
+    "MaxSectorPeriods",
+    "MaxSwitches",
+    "MaxSwitchesInWindow",
     "OperatedScheme",
     "Permanence",
     "Quiescence",
+    "Require",
     "Result",
     "Row",
     "Run",
+    "SectorChangeCost",
+    "SectorPeriodCost",
+    "SectorPermanence",
+    "SoftPermanence",
     "Step",
+    "StepBudget",
     "SupportsRows",
     "SupportsValidate",
     "SupportsViolations",
+    "SwitchCost",
     "Transition",
     "Verdict",
     "Violation",
+    "WorstCase",
+    "average",
     "check",
 ]

@@ -1,0 +1,206 @@
+"""Limits on a sum over the day."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import final
+
+import attrs
+import numpy as np
+
+from dacgraph._errors import InputError
+from dacgraph.model._check import steps_along
+from dacgraph.model._clock import figure
+from dacgraph.model._instance import Instance
+from dacgraph.model._measures import sector_periods_by_arc, switches_by_arc
+from dacgraph.model._protocols import Row, Violation
+from dacgraph.model._step import Step, sectors_of
+from dacgraph.model._values import cost_value, whole_number
+from dacgraph.rcspp._network import FloatArray
+from dacgraph.rcspp._resources import _slack
+
+
+@final
+@attrs.frozen
+class MaxSwitches:
+    """Switch at most `limit` times. The state is the number of switches so far.
+
+    Examples
+    --------
+    >>> import dacgraph
+    >>> day = dacgraph.Instance({"a": [0, 5, 0], "b": [3, 0, 1]})
+    >>> dacgraph.solve(day, [MaxSwitches(1)]).plan
+    ('a', 'b', 'b')
+    """
+
+    limit: int = attrs.field(converter=lambda limit: whole_number("the most switches", limit, 0))
+
+    def start(self) -> int:
+        """No switch yet."""
+        return 0
+
+    def extend(self, used: int, step: Step) -> int | None:
+        """Count a switch, unless it is one too many."""
+        used += step.is_switch
+        return used if used <= self.limit else None
+
+    def dominates(self, used: int, other: int) -> bool:
+        """Fewer switches are better."""
+        return used <= other
+
+    def violations(self, instance: Instance, plan: Sequence[str]) -> Iterator[Violation]:
+        """The switch that is one too many."""
+        amounts = [0, *(left != entered for left, entered in itertools.pairwise(plan))]
+        return _overspending("max-switches", "switches", amounts, self.limit)
+
+    def rows(self, instance: Instance) -> Iterator[Row]:
+        """Each run but the first starts with a switch."""
+        later = itertools.product(range(2, instance.periods + 1), instance.configurations)
+        yield Row(starts=dict.fromkeys(later, 1), upper=self.limit)
+
+    def _arc_budget(self, instance: Instance) -> tuple[FloatArray, float]:
+        return switches_by_arc(instance), self.limit
+
+    def _after(self, steps: Sequence[Step]) -> int:
+        return min(sum(step.is_switch for step in steps), self.limit)
+
+
+@final
+@attrs.frozen
+class MaxSectorPeriods:
+    """Keep the number of open sectors, summed over the periods, to `limit`. The state is the sum so far.
+
+    The instance needs `sectors`.
+
+    Examples
+    --------
+    >>> import dacgraph
+    >>> sectors = {"one": ["ALL"], "two": ["EAST", "WEST"]}
+    >>> day = dacgraph.Instance({"one": [1, 5, 2], "two": [0, 0, 0]}, sectors=sectors)
+    >>> dacgraph.solve(day, [MaxSectorPeriods(4)]).plan
+    ('one', 'two', 'one')
+    """
+
+    limit: int = attrs.field(converter=lambda limit: whole_number("the most sector-periods", limit, 0))
+
+    def validate(self, instance: Instance) -> None:
+        """Refuse an instance without sectors."""
+        sectors_of(instance, "a limit on sector-periods")
+
+    def start(self) -> int:
+        """No sector has been open yet."""
+        return 0
+
+    def extend(self, used: int, step: Step) -> int | None:
+        """Count the open sectors, unless they are too many."""
+        used += len(step.sectors)
+        return used if used <= self.limit else None
+
+    def dominates(self, used: int, other: int) -> bool:
+        """Fewer sector-periods are better."""
+        return used <= other
+
+    def violations(self, instance: Instance, plan: Sequence[str]) -> Iterator[Violation]:
+        """The period in which the limit is passed."""
+        amounts = [len(sectors_of(instance)[name]) for name in plan]
+        return _overspending("max-sector-periods", "sector-periods", amounts, self.limit)
+
+    def rows(self, instance: Instance) -> Iterator[Row]:
+        """One knapsack row."""
+        cells = itertools.product(range(1, instance.periods + 1), sectors_of(instance).items())
+        yield Row(active={(period, name): len(opened) for period, (name, opened) in cells}, upper=self.limit)
+
+    def _arc_budget(self, instance: Instance) -> tuple[FloatArray, float]:
+        return sector_periods_by_arc(instance), self.limit
+
+    def _after(self, steps: Sequence[Step]) -> int:
+        return min(sum(len(step.sectors) for step in steps), self.limit)
+
+
+@final
+@attrs.frozen
+class StepBudget:
+    """Keep a sum of your own, over the steps of a plan, to `limit`. The state is the sum so far.
+
+    Prefer it to a resource that adds up by itself: `solve` then knows that the rule is a sum, and gives
+    it a bound of its own and a row in the integer model.
+
+    Parameters
+    ----------
+    amount
+        What a `Step` uses: a finite number >= 0. It is called once for each arc of the instance.
+    limit
+        The most that a plan may use. Rounding is forgiven, so 0.1 + 0.2 fits in 0.3.
+
+    Examples
+    --------
+    At most one period with any excess:
+
+    >>> import dacgraph
+    >>> day = dacgraph.Instance({"a": [1, 1, 1], "b": [0, 0, 9]}, [])
+    >>> dacgraph.solve(day, [StepBudget(lambda step: step.cost > 0, 1)]).plan
+    ('b', 'b', 'b')
+    """
+
+    amount: Callable[[Step], float] = attrs.field(repr=lambda amount: getattr(amount, "__name__", "..."))
+    limit: float
+
+    def __attrs_post_init__(self) -> None:
+        if not callable(self.amount):
+            raise InputError(f"a step budget's amount must be a function of the step, not {self.amount!r}")
+        cost_value("a step budget's limit", self.limit)
+
+    def start(self) -> float:
+        """Nothing is used yet."""
+        return 0.0
+
+    def extend(self, used: float, step: Step) -> float | None:
+        """Add the step's amount, unless that passes the limit."""
+        used += self._used_by(step)
+        return used if used <= self._ceiling else None
+
+    def dominates(self, used: float, other: float) -> bool:
+        """Having used less is better."""
+        return used <= other
+
+    def violations(self, instance: Instance, plan: Sequence[str]) -> Iterator[Violation]:
+        """The period in which the limit is passed."""
+        amounts = [self._used_by(step) for step in steps_along(instance, plan)]
+        return _overspending("step-budget", f"of {self!r}", amounts, self.limit)
+
+    def _arc_budget(self, instance: Instance) -> tuple[FloatArray, float]:
+        dag = instance._dag
+        amounts, nodes = np.zeros(len(dag.heads)), [instance._node_name(node) for node in range(dag.sink + 1)]
+        for arc, (tail, head, cost) in enumerate(
+            zip(dag.tails.data, dag.heads.data, dag.costs.data, strict=True)
+        ):
+            (period, name), (_, previous) = nodes[head], nodes[tail]
+            if name is not None:
+                amounts[arc] = self._used_by(
+                    Step(period, name, previous, previous not in (None, name), cost, instance)
+                )
+        return amounts, self._ceiling
+
+    def _after(self, steps: Sequence[Step]) -> float:
+        return min(sum(map(self._used_by, steps)), self.limit)
+
+    @property
+    def _ceiling(self) -> float:
+        return self.limit + _slack(self.limit)
+
+    def _used_by(self, step: Step) -> float:
+        amount = self.amount(step)
+        if type(amount) in (float, int, bool) and 0 <= amount < 2**53:  # the usual case, checked quickly
+            return amount
+        return cost_value(
+            f"the amount of {self!r} for {step}", int(amount) if isinstance(amount, np.bool_) else amount
+        )
+
+
+def _overspending(rule: str, unit: str, amounts: Sequence[float], limit: float) -> Iterator[Violation]:
+    for period, used in enumerate(itertools.accumulate(amounts), 1):
+        if used > limit + _slack(limit):
+            total = figure(sum(amounts))
+            yield Violation(
+                rule, period, f"the limit of {figure(limit)} is passed here: the plan has {total} {unit}"
+            )
+            return
