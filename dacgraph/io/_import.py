@@ -104,7 +104,7 @@ def import_nest(
     centre = read_centre(export, acc, capacities)
     schemes = export.schemes(acc)
     found = survey(read_flights(traffic, max_gap_minutes, date_order, limits), centre.shapes, date, days)
-    scheme_date, scheme = scheme_tables(schemes, centre, found.date, days)
+    scheme_date, scheme = scheme_tables(schemes, centre, found.date, found.days)
     airspace = Airspace(
         name=acc,
         sectors=centre.collapsed,

@@ -129,6 +129,7 @@ REFUSALS = [
     (edited("cycle.cos", "07:59", "08:30"), "cycle.cos, line 2: this opening overlaps the one on line 1"),
     (edited("cycle.cos", "23:59", "06:00"), "cycle.cos, line 2: the opening ends at 06:00"),
     (edited("cycle.spc", "S;HIGH;ES\n", ""), 'cycle.spc, line 4: "EAST" announces 2 lines and has 1'),
+    ({"cycle.spc": None}, 'no .spc file, which must define the collapsed sectors of "NORTH"'),
     (edited("cycle.spc", "S;HIGH", "S;ALL"), "makes a sector a member of itself"),
     (edited("cycle.sls", "LOW + B2 245 345\n", ""), 'No .sls, .gsl or .spc file defines the sectors "LOW"'),
     (edited("cycle.sls", "LOW + B2", "LOW + B9"), 'No .are or .gar file has an outline of the blocks "B9"'),

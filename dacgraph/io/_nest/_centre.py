@@ -43,6 +43,10 @@ def read_centre(export: Export, name: str, capacities_file: StrPath | None) -> N
     capacities = _declared_capacities(capacities_file, export.limits)
 
     partitions = _partitions(configurations, parts)
+    if partitions != configurations and not export.files(".spc"):
+        raise InputError(
+            f'{export.folder}: no .spc file, which must define the collapsed sectors of "{name}"'
+        )
     if not partitions:
         raise InputError(
             f'{export.folder}: in every configuration of "{name}" two sectors overlap. Check the .spc file.'

@@ -47,9 +47,7 @@ def join_positions(table: Table, max_gap_minutes: float | None, date_order: Date
         f"gaps of over {minutes:g} minutes, each of which ends a flight": gap,
     }
     names = unique_names(flight_id[row] or callsign[row] or icao24[row] for row in rows[~joined])
-    return Flights(
-        table.source, names, legs, {reason: int(chosen.sum()) for reason, chosen in left_out.items()}
-    )
+    return Flights(table.source, names, legs, {why: int(chosen.sum()) for why, chosen in left_out.items()})
 
 
 def _points(table: Table, date_order: DateOrder | None) -> Floats:
@@ -67,7 +65,8 @@ def _in_sequence(
     rows: Integers, key: NDArray[np.object_], time: Floats, longest: float
 ) -> tuple[Integers, NDArray[np.bool_], NDArray[np.bool_]]:
     """The rows by key and time; whether each follows one of the same key; and whether it does so too late."""
-    codes = np.unique(key[rows].astype(str), return_inverse=True)[1]
+    numbers = {name: number for number, name in enumerate(sorted(set(key)))}
+    codes = np.fromiter(map(numbers.__getitem__, key[rows]), np.int64)
     order = np.lexsort((time[rows], codes))
     follows = np.diff(codes[order], prepend=-1) == 0
     return rows[order], follows, follows & (np.diff(time[rows[order]], prepend=0) > longest)

@@ -1,7 +1,6 @@
 """Trajectories from a file of any format that we read, or from a DataFrame."""
 
 import os
-from collections.abc import Sequence
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -60,12 +59,15 @@ def _from_frame(frame: Any) -> Table:
     return Table("traffic", columns, range(1, len(frame) + 1))
 
 
-def _cells(series: Any) -> Sequence[Any]:
+def _cells(series: Any) -> Any:
+    """A column as an array, which for numbers and times takes a quarter of the memory of a list."""
     if series.dtype.kind == "M":
         # pandas converts to UTC here, and a missing time becomes NaN.
         moments = series.to_numpy("datetime64[us]", na_value=np.datetime64("NaT"))
-        return list(((moments - np.datetime64(0, "s")) / np.timedelta64(1, "s")).tolist())
-    return list(series.to_numpy(object, na_value=None))
+        return (moments - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+    if series.dtype.kind == "f":
+        return series.to_numpy(float, na_value=np.nan)
+    return series.to_numpy(object, na_value=None)
 
 
 def _from_json(path: Path, limits: Limits) -> Table:

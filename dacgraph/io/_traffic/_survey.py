@@ -26,6 +26,7 @@ _LOOK_AHEAD = 3600
 @attrs.frozen
 class Survey:
     date: dt.date
+    days: int
     crossings: list[tuple[str, str, dt.datetime, dt.datetime]]
     flights_read: int
     left_out: dict[str, int]
@@ -48,7 +49,8 @@ def survey(
     flights: Flights, shapes: Mapping[str, Sequence[Block]], date: dt.date | str | None, days: int
 ) -> Survey:
     """The crossings of `days` days from `date`, by default those with the most entries."""
-    date = make_horizon(date, days, period_minutes=DAY // 60, max_periods=DEFAULT_LIMITS.periods).date
+    horizon = make_horizon(date, days, period_minutes=DAY // 60, max_periods=DEFAULT_LIMITS.periods)
+    date, days = horizon.date, horizon.days
     passages = find_passages(flights.legs, shapes)
     if not passages:
         unused = "".join(f" Left out: {count:,} {why}." for why, count in flights.left_out.items() if count)
@@ -75,18 +77,21 @@ def survey(
         )
     if unflown := shapes.keys() - {passage.sector for passage in kept}:
         warn(f"{flights.source}: no flight crosses {quoted(unflown)}. Does the traffic reach there?")
+    outside = {
+        "crossings on other days": len(passages) - len(kept),
+        "parts of crossings before the first midnight": sum(
+            entry < start < exit for entry, exit, *_ in passages
+        ),
+    }
     return Survey(
         date=first_day,
+        days=days,
         crossings=[
             (flights.names[flight], sector, _moment(entry), _moment(exit))
             for entry, exit, flight, sector in kept
         ],
         flights_read=len(flights.names),
-        left_out=flights.left_out
-        | {
-            "crossings on other days": len(passages) - len(kept),
-            "parts of crossings before the first midnight": sum(p.entry < start < p.exit for p in passages),
-        },
+        left_out=flights.left_out | outside,
     )
 
 
