@@ -1,0 +1,174 @@
+"""The commands that make files."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import attrs
+from typer import Argument, Option
+
+from dacgraph import airspace, io
+from dacgraph._errors import InputError
+from dacgraph.cli._groups import Group, flag
+from dacgraph.cli._input_options import DateOrderOption, DaysOption, InputArgument, LimitOptions
+from dacgraph.cli._output import Format, OverwriteOption, output_option, require_writable
+from dacgraph.cli._progress import Watch
+from dacgraph.cli._question import Question
+from dacgraph.cli._terminal import counted, printable
+from dacgraph.cli._wording import in_flags
+from dacgraph.io._atomic import check_folder_is_free, check_writable
+from dacgraph.model import Instance
+
+_FORMATS = "Its ending gives the format: .json, .json.gz, .graphml, .mps or .lp."
+_TRAFFIC = Option(metavar="FILE", help="Trajectories: so6, JSON, CSV or Parquet, gzipped or not.")
+_FOLDER = output_option("FOLDER", "The airspace folder to write.")
+
+
+def generate(
+    *,
+    output: Annotated[Path, output_option("FILE", _FORMATS)],
+    kind: Annotated[
+        Literal["sparse", "dense"], Option("--kind", metavar="KIND", help="The transitions: sparse or dense.")
+    ] = "sparse",
+    merge: Annotated[int, Option(metavar="K", help="How many catalogues of configurations to unite.")] = 1,
+    augment: Annotated[int, Option(metavar="N", help="Further configurations for every hour.")] = 0,
+    seed: Annotated[int, Option(metavar="S", min=0, help="The same seed gives the same bytes.")] = 0,
+    graph_seed: Annotated[int | None, Option(metavar="S", min=0, help="Another seed for the graph.")] = None,
+    traffic_seed: Annotated[int | None, Option(metavar="S", min=0, help="Another for the traffic.")] = None,
+    form: Format,
+) -> int:
+    """Make a synthetic instance, like those of the thesis."""
+    require_writable(output)
+    with Watch("generating"):
+        instance = airspace.generate(
+            kind, merge=merge, augment=augment, seed=seed, graph_seed=graph_seed, traffic_seed=traffic_seed
+        )
+        io.write(instance, output)
+    return _show_written(instance, output, form)
+
+
+def export(
+    path: InputArgument,
+    *,
+    output: Annotated[Path, output_option("FILE", _FORMATS)],
+    model: Annotated[
+        Literal["ilp-tight", "ilp"] | None,
+        Option(metavar="NAME", help="For .mps and .lp: ilp-tight (the default) or ilp."),
+    ] = None,
+    form: Format,
+    question: Question,
+) -> int:
+    """Write an input as an instance file, a graph or an integer model."""
+    require_writable(output, path)
+    with Watch("reading") as watch:
+        instance, asked = question.pose(question.reading.source(path), str(path))
+        if output.suffix.lower() not in (".mps", ".lp"):
+            for words in [*(words for words, _ in asked), *(["--model"] if model else [])]:
+                raise InputError(f"{output}: only an integer model, in .mps or .lp, can hold {words}")
+        watch.show("writing")
+        with in_flags(asked):
+            io.write(instance, output, model=model, resources=[rule for _, rule in asked])
+    return _show_written(instance, output, form)
+
+
+def _show_written(instance: Instance, output: Path, form: Format) -> int:
+    periods, configurations, arcs = instance.periods, len(instance.configurations), len(instance._dag.heads)
+    sizes = counted(periods, "period"), counted(configurations, "configuration"), counted(arcs, "arc")
+    form.tell(
+        {"output": str(output), "periods": periods, "configurations": configurations, "arcs": arcs},
+        f"Wrote {printable(instance.name)} to {output}: {', '.join(sizes)}",
+    )
+    return 0
+
+
+@attrs.frozen
+class TrafficOptions(Group):
+    panel = "Traffic"
+
+    date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The day to take (the busiest).")]
+    days: DaysOption
+    date_order: DateOrderOption
+    max_gap: Annotated[
+        float | None, Option(metavar="MINUTES", help="Cut a trajectory where it has a longer gap.")
+    ]
+
+    def arguments(self) -> dict[str, Any]:
+        return {
+            "max_gap_minutes" if name == "max_gap" else name: value for name, value in self.given().items()
+        }
+
+
+def import_nest(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder of NEST files.")],
+    *,
+    acc: Annotated[
+        str | None, Option(metavar="NAME", help="The centre. Without it, they are listed.")
+    ] = None,
+    traffic: Annotated[Path | None, _TRAFFIC] = None,
+    capacities: Annotated[
+        Path | None, Option(metavar="FILE", help="In place of DIR's capacities.csv.")
+    ] = None,
+    output: Annotated[Path | None, _FOLDER] = None,
+    overwrite: OverwriteOption = False,
+    form: Format,
+    options: TrafficOptions,
+    limits: LimitOptions,
+) -> int:
+    """From EUROCONTROL NEST files and trajectories."""
+    if acc is None:
+        centres = io.nest_centres(folder, limits=limits.value())
+        own = {"traffic": traffic, "capacities": capacities, "output": output, "overwrite": overwrite or None}
+        for name in [*(name for name, value in own.items() if value is not None), *options.given()]:
+            raise InputError(f"{flag(name)} needs --acc. The centres in {folder} are {', '.join(centres)}.")
+        form.tell({"centres": centres}, "\n".join(centres))
+        return 0
+    if traffic is None or output is None:
+        raise InputError(f"--acc needs {'--traffic FILE' if traffic is None else '-o FOLDER'}")
+    _require_free(output, overwrite, folder)
+    with Watch("importing"):
+        imported = io.import_nest(
+            folder,
+            acc=acc,
+            traffic=traffic,
+            capacities=capacities,
+            limits=limits.value(),
+            **options.arguments(),
+        )
+    return _save(imported, output, overwrite, form)
+
+
+def import_geojson(
+    path: Annotated[Path, Argument(metavar="FILE", help="The sectors, with lower and upper levels.")],
+    *,
+    traffic: Annotated[Path, _TRAFFIC],
+    tables: Annotated[Path | None, Option(metavar="DIR", help="The other tables (beside FILE).")] = None,
+    output: Annotated[Path, _FOLDER],
+    overwrite: OverwriteOption = False,
+    form: Format,
+    options: TrafficOptions,
+    limits: LimitOptions,
+) -> int:
+    """From sectors in GeoJSON, the airspace's tables and trajectories."""
+    _require_free(output, overwrite)
+    with Watch("importing"):
+        imported = io.import_geojson(
+            path, traffic=traffic, tables=tables, limits=limits.value(), **options.arguments()
+        )
+    return _save(imported, output, overwrite, form)
+
+
+def _require_free(output: Path, overwrite: bool, nest_folder: Path | None = None) -> None:
+    if nest_folder is not None and output.resolve() == nest_folder.resolve():
+        raise InputError(f"{output}: this is the input too. Choose another folder for the output.")
+    check_folder_is_free(output, overwrite=overwrite)
+    check_writable(output / "crossings.csv")
+
+
+def _save(imported: io.Imported, output: Path, overwrite: bool, form: Format) -> int:
+    io.write_airspace(imported.airspace, output, overwrite=overwrite)
+    counts = {name: getattr(imported, name) for name in ("flights_read", "flights_crossing", "crossings")}
+    dates = {"date": str(imported.date), "scheme_date": imported.scheme_date and str(imported.scheme_date)}
+    form.tell(
+        {"output": str(output), **counts, "left_out": imported.left_out, **dates},
+        f"{imported}\nWrote {output}",
+    )
+    return 0

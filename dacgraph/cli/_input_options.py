@@ -1,0 +1,105 @@
+"""The options that say how an input is read."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import attrs
+from typer import Argument, Option
+
+from dacgraph.airspace import Airspace, Load
+from dacgraph.airspace._timestamps import DateOrder
+from dacgraph.cli._groups import Group
+from dacgraph.io._limits import DEFAULT_LIMITS, Limits
+from dacgraph.io._read import instance_from, read_source
+from dacgraph.model import Instance
+
+_FOR_THE_FILES = ("encoding", "date_order")
+_FOR_THE_LOAD = ("demand", "window", "capacity_scale", "date", "days", "period_minutes")
+
+InputArgument = Annotated[
+    Path, Argument(metavar="INPUT", help="An instance file, an airspace folder or an .xlsx workbook.")
+]
+DateOrderOption = Annotated[
+    DateOrder | None,
+    Option(metavar="ORDER", help="How to read a date like 01/08/2018: day-first or month-first."),
+]
+DateOption = Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The day of the traffic to take.")]
+DaysOption = Annotated[int | None, Option(metavar="N", help="Days to take, from that one on (1).")]
+
+
+@attrs.frozen
+class SizeOptions(Group):
+    panel = "Limits on the input"
+
+    max_arcs: Annotated[int | None, Option(metavar="N", min=1, help=f"Arcs ({DEFAULT_LIMITS.arcs:,}).")]
+    max_unzipped_bytes: Annotated[
+        int | None, Option(metavar="N", min=1, help=f"Size of a file ({DEFAULT_LIMITS.unzipped_bytes:,}).")
+    ]
+
+    def value(self) -> Limits:
+        return Limits(**{name.removeprefix("max_"): limit for name, limit in self.given().items()})
+
+
+@attrs.frozen
+class LimitOptions(SizeOptions):
+    max_periods: Annotated[
+        int | None, Option(metavar="N", min=1, help=f"Periods ({DEFAULT_LIMITS.periods:,}).")
+    ]
+    max_json_depth: Annotated[
+        int | None, Option(metavar="N", min=1, help=f"Nesting in JSON ({DEFAULT_LIMITS.json_depth}).")
+    ]
+
+
+@attrs.frozen
+class FolderOptions(Group):
+    """Keyword arguments of `dacgraph.read`."""
+
+    panel = "Airspace folders"
+
+    demand: Annotated[
+        Literal["entries", "occupancy"] | None,
+        Option(metavar="MEASURE", help="What to count: entries (the default) or occupancy."),
+    ]
+    window: Annotated[float | None, Option(metavar="MINUTES", help="How far ahead entries are counted (60).")]
+    capacity_scale: Annotated[float | None, Option(metavar="FACTOR", help="Multiply every capacity (1).")]
+    max_change: Annotated[int | None, Option(metavar="N", help="A switch opens at most N sectors.")]
+    staffing: Annotated[bool | None, Option("--staffing/--no-staffing", help="Obey staffing.csv, or not.")]
+    demand_margin: Annotated[
+        float | None,
+        Option(metavar="PART", help="For --gamma: demand may be higher, by 15% if PART is 0.15."),
+    ]
+    date: DateOption
+    days: DaysOption
+    period_minutes: Annotated[int | None, Option(metavar="N", help="The length of a period (5).")]
+    date_order: DateOrderOption
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="The code page of CSV files, such as cp1250.")
+    ]
+
+
+@attrs.frozen
+class Reading(Group):
+    folder: FolderOptions
+    limits: LimitOptions
+
+    def arguments(self) -> dict[str, Any]:
+        """For `dacgraph.read`."""
+        return self.folder.given() | {"limits": self.limits.value()}
+
+    def source(self, path: Path) -> Airspace | Instance:
+        return read_source(path, limits=self.limits.value(), **self._only(_FOR_THE_FILES))
+
+    def instance(self, source: Airspace | Instance, where: str, **changes: Any) -> Instance:
+        options = {name: value for name, value in self.arguments().items() if name not in _FOR_THE_FILES}
+        return instance_from(source, where, **options | changes)
+
+    def load(self, airspace: Airspace) -> Load:
+        return airspace.load(**self._only(_FOR_THE_LOAD), max_periods=self.limits.value().periods)
+
+    def for_plans(self) -> dict[str, Any]:
+        """For `read_plan`."""
+        return self._only(("encoding", "limits"))
+
+    def _only(self, names: Collection[str]) -> dict[str, Any]:
+        return {name: value for name, value in self.arguments().items() if name in names}

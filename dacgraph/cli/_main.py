@@ -1,0 +1,127 @@
+"""The program: its commands, and how each way of ending becomes a message and an exit status."""
+
+import functools
+import sys
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any, NoReturn
+
+import typer
+import typer.main
+
+from dacgraph._errors import InputError, MissingExtraError
+from dacgraph._version import __version__
+from dacgraph.airspace import InputWarning
+from dacgraph.cli import _file_commands, _path_commands, _plan_commands
+from dacgraph.cli._groups import flattened
+from dacgraph.cli._terminal import note, say, say_json
+
+_NO_ANSWER, _BAD_INPUT = 1, 2
+_COMMANDS: dict[str, list[Callable[..., int]]] = {
+    "Plans": [
+        _plan_commands.demo,
+        _plan_commands.solve,
+        _plan_commands.check,
+        _plan_commands.front,
+        _plan_commands.report,
+    ],
+    "Files": [_file_commands.generate, _file_commands.export],
+    "Other problems": [_path_commands.rcspp, _path_commands.tsp],
+}
+_IMPORTS: dict[str, Callable[..., int]] = {
+    "nest": _file_commands.import_nest,
+    "geojson": _file_commands.import_geojson,
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run the command line, and exit with its status.
+
+    Parameters
+    ----------
+    arguments : sequence of str, optional
+        The words after ``dacgraph``; by default those of `sys.argv`.
+
+    Examples
+    --------
+    >>> try:
+    ...     main(["--version"])
+    ... except SystemExit as end:
+    ...     print("status", end.code)
+    dacgraph ...
+    status 0
+    """
+    with warnings.catch_warnings(action="default", category=InputWarning):
+        warnings.showwarning = _show_warning
+        sys.exit(_status(sys.argv[1:] if arguments is None else arguments))
+
+
+def _status(arguments: Sequence[str]) -> int:
+    started = time.perf_counter()
+    try:
+        return int(_program().main(arguments or ["--help"], "dacgraph", standalone_mode=False) or 0)
+    except (InputError, MissingExtraError) as error:
+        note(f"error: {error}")
+    except typer.TyperException as error:
+        note(f"error: {error.format_message()}")
+        if (context := getattr(error, "ctx", None)) is not None:
+            note(f"See: {context.command_path} --help")
+    except OSError as error:
+        note(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+    except _Abandoned as reason:
+        note(f"error: {reason}")
+        if "--json" in arguments:
+            stats = {"seconds": time.perf_counter() - started, "labels": 0, "stopped": str(reason)}
+            say_json({"status": "unknown", "cost": None, "bound": None, "plan": None, "stats": stats})
+        return _NO_ANSWER
+    return _BAD_INPUT
+
+
+class _Abandoned(Exception):
+    """The command ended outside a search, so it has no answer to give."""
+
+
+def _guarded(command: Callable[..., int]) -> Callable[..., int]:
+    @functools.wraps(command)
+    def run(**values: Any) -> int:
+        try:
+            return command(**values)
+        except KeyboardInterrupt:
+            raise _Abandoned("interrupt") from None
+        except MemoryError:
+            raise _Abandoned("out of memory") from None
+
+    return run
+
+
+@functools.cache
+def _program() -> Any:
+    program = typer.Typer(add_completion=False, context_settings={"help_option_names": ["--help", "-h"]})
+    program.callback()(_dacgraph)
+    for panel, commands in _COMMANDS.items():
+        for command in commands:
+            program.command(rich_help_panel=panel)(_guarded(flattened(command)))
+    imports = typer.Typer(help="Make an airspace folder from sector shapes and trajectories.")
+    for name, command in _IMPORTS.items():
+        imports.command(name)(_guarded(flattened(command)))
+    program.add_typer(imports, name="import", rich_help_panel="Files")
+    return typer.main.get_command(program)
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        say(f"dacgraph {__version__}")
+        raise typer.Exit
+
+
+def _dacgraph(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan which airspace configurations to open through a day. Start with: dacgraph demo"""
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    note(f"warning: {message}")

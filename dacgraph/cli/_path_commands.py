@@ -1,0 +1,87 @@
+"""The commands for the problems of other fields."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from dacgraph.cli._input_options import SizeOptions
+from dacgraph.cli._output import Format, exit_status
+from dacgraph.cli._progress import Watch
+from dacgraph.cli._search_options import StopOptions
+from dacgraph.cli._tables import cost_and_bound, headline, say_all
+from dacgraph.cli._terminal import say, say_json
+from dacgraph.cli._values import blamed_on
+from dacgraph.cli._wording import in_flags
+from dacgraph.io import read_rcspp, read_tsplib
+from dacgraph.rcspp import Elementary, PathResult, shortest_path
+from dacgraph.rcspp._shortest_path import Search
+from dacgraph.solvers._tour import TourResult, solve_tsp
+
+
+def rcspp(
+    path: Annotated[Path, Argument(metavar="FILE", help="In OR-Library's rcsp layout.")],
+    *,
+    elementary: Annotated[bool, Option("--elementary", help="Visit no vertex twice.")] = False,
+    search: Annotated[
+        Search,
+        Option(
+            metavar="NAME",
+            help="auto, best-first, label-correcting, sweep or nested.",
+            rich_help_panel="Search",
+        ),
+    ] = "auto",
+    form: Format,
+    stop: StopOptions,
+    limits: SizeOptions,
+) -> int:
+    """Find the cheapest path that keeps within limits on resources."""
+    with Watch("reading") as watch:
+        problem = read_rcspp(path, limits=limits.value())
+        resources = [*problem.resources, *([Elementary()] if elementary else [])]
+        with blamed_on(str(path)), in_flags([("--elementary", Elementary())]):
+            found = shortest_path(
+                problem.graph,
+                problem.source,
+                problem.target,
+                resources=resources,
+                search=search,
+                progress=watch,
+                **stop.remaining(),
+            )
+    return _show(found, "path", found.path, path, form, stop)
+
+
+def tsp(
+    path: Annotated[Path, Argument(metavar="FILE", help="A TSP or ATSP in TSPLIB's layout.")],
+    *,
+    form: Format,
+    stop: StopOptions,
+    limits: SizeOptions,
+) -> int:
+    """Find a travelling salesman's tour, as the best plan of a day."""
+    with Watch("reading") as watch:
+        graph = read_tsplib(path, limits=limits.value())
+        with blamed_on(str(path)):
+            found = solve_tsp(graph, progress=watch, **stop.remaining())
+    return _show(found, "tour", found.tour, path, form, stop)
+
+
+def _show(
+    found: PathResult | TourResult,
+    noun: str,
+    nodes: list[Any] | None,
+    path: Path,
+    form: Format,
+    stop: StopOptions,
+) -> int:
+    stop.report(found.stats)
+    if form.json:
+        figures = {"status": found.status, "cost": found.cost, "bound": found.bound}
+        say_json(figures | {noun: nodes, "stats": found.stats})
+    else:
+        say(headline(path.name, found.status, found.stats["seconds"]))
+        say_all(cost_and_bound(found.status, found.cost, found.bound))
+        if nodes is not None:
+            say(f"{noun}: {' '.join(map(str, nodes))}")
+    return exit_status(found.status)

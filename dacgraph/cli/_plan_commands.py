@@ -1,0 +1,165 @@
+"""The commands that find a plan or judge one."""
+
+import time
+from pathlib import Path
+from typing import Annotated, Literal
+
+import attrs
+from typer import Argument, Option
+
+from dacgraph import model
+from dacgraph._errors import InputError
+from dacgraph.airspace import Airspace
+from dacgraph.cli._input_options import InputArgument
+from dacgraph.cli._output import (
+    Format,
+    OverwriteOption,
+    exit_status,
+    output_option,
+    require_csv_name,
+    require_writable,
+)
+from dacgraph.cli._planning import Planning, Solving, explained, show_explanation
+from dacgraph.cli._progress import Watch
+from dacgraph.cli._question import Question
+from dacgraph.cli._tables import headline, show_points, show_verdict
+from dacgraph.cli._terminal import json_text, note, say, say_json
+from dacgraph.io import demo_airspace, read_plan, write_airspace, write_plan
+from dacgraph.io._atomic import check_folder_is_free, write_text
+
+Count = Literal["switches", "sector-periods"]
+
+
+def demo(
+    *,
+    output: Annotated[Path | None, output_option("FOLDER", "Write its files, as a template.")] = None,
+    overwrite: OverwriteOption = False,
+    form: Format,
+    solving: Solving,
+) -> int:
+    """Solve the example airspace that comes with dacgraph."""
+    if output is not None:
+        check_folder_is_free(output, overwrite=overwrite)
+    elif overwrite:
+        raise InputError("--overwrite needs -o FOLDER")
+    airspace = demo_airspace()
+    answer = solving.answer(airspace)
+    if output is not None:
+        write_airspace(airspace, output, overwrite=overwrite)
+    status = answer.show(form)
+    if output is not None:
+        note(f"Wrote the airspace to {output}. Edit its files, then: dacgraph solve {output}")
+    return status
+
+
+def solve(
+    path: InputArgument,
+    *,
+    output: Annotated[Path | None, output_option("PLAN", "Write the plan as CSV, or all to a .json.")] = None,
+    form: Format,
+    solving: Solving,
+) -> int:
+    """Find the best plan for a day."""
+    if output is not None:
+        require_csv_name(output)
+        require_writable(output, path)
+    answer = solving.answer(path)
+    # The answer comes first, so that a disk that has filled up meanwhile does not lose it.
+    status, plan = answer.show(form), answer.result.plan
+    if output is None:
+        return status
+    if output.suffix.lower() == ".json":
+        write_text(output, json_text(answer.to_dict()))
+    elif plan is None:
+        note(f"note: there is no plan, so {output} was not written")
+    else:
+        write_plan(plan, output, period_minutes=answer.day.instance.period_minutes)
+    return status
+
+
+def check(
+    path: InputArgument,
+    plan_path: Annotated[
+        Path, Argument(metavar="PLAN", help="A from,to,configuration CSV file, or the JSON of solve.")
+    ],
+    *,
+    form: Format,
+    question: Question,
+) -> int:
+    """Give the cost of a plan, and each rule that it breaks."""
+    started = time.perf_counter()
+    with Watch("reading"):
+        instance, asked = question.pose(question.reading.source(path), str(path))
+        plan = read_plan(plan_path, instance, **question.reading.for_plans())
+        verdict = model.check(instance, plan, [rule for _, rule in asked])
+    status = "feasible" if verdict.is_valid else "infeasible"
+    if not form.json:
+        show_verdict(verdict, instance)
+        return exit_status(status)
+    scored = model.Result(status="feasible", cost=verdict.cost, bound=None, plan=plan, instance=instance)
+    violations = [attrs.asdict(each) | {"time": instance._clock(each.period)} for each in verdict.violations]
+    findings = {"status": status, "valid": verdict.is_valid, "violations": violations}
+    say_json(scored.to_dict() | findings | {"stats": {"seconds": time.perf_counter() - started, "labels": 0}})
+    return exit_status(status)
+
+
+def front(
+    path: InputArgument,
+    *,
+    against: Annotated[Count, Option(metavar="COUNT", help="switches or sector-periods.")] = "switches",
+    form: Format,
+    planning: Planning,
+) -> int:
+    """Find every best trade between cost and switches or sector-periods."""
+    with Watch("reading") as watch:
+        day = planning.day(path)
+        found = planning.front(day, against, watch)
+        explanation = planning.why_infeasible(day, watch) if found.status == "infeasible" else None
+    planning.stop.report(found.stats)
+    if form.json:
+        say_json(found.to_dict() | explained(explanation, day))
+    else:
+        show_points(found.points, against)
+        say(headline(day.instance.name, found.status, found.stats["seconds"]))
+        show_explanation(explanation, day)
+    return exit_status(found.status)
+
+
+def report(
+    path: InputArgument,
+    *,
+    output: Annotated[Path, output_option("FILE.html", "The page, which needs no other file.")],
+    against: Annotated[
+        Count | None, Option(metavar="COUNT", help="Add the front against switches or sector-periods.")
+    ] = None,
+    form: Format,
+    solving: Solving,
+) -> int:
+    """Solve a day, and write a page with the plan and its pictures."""
+    from dacgraph.report import render_page
+
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{output}: a report is a web page. End the name in .html.")
+    require_writable(output, path)
+    answer, planning = solving.answer(path), solving.planning
+    source, found = answer.day.source, None
+    with Watch("drawing") as watch:
+        if against is not None and answer.result.plan is not None:
+            found = planning.front(answer.day, against, watch)
+            planning.stop.report(found.stats)
+        watch.show("drawing")
+        # The expected cost of several scenarios is not that of any one load.
+        has_load = not planning.question.scenarios.is_expected
+        page = render_page(
+            answer.result,
+            load=planning.question.reading.load(source)
+            if has_load and isinstance(source, Airspace)
+            else None,
+            front=found,
+            explanation=answer.explanation,
+            options=solving.as_typed(),
+        )
+    write_text(output, page)
+    status = answer.show(form)
+    note(f"Wrote {output}")
+    return status

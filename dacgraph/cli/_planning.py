@@ -1,0 +1,112 @@
+"""The steps that the commands which plan a day share."""
+
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from dacgraph import solvers
+from dacgraph.airspace import Airspace
+from dacgraph.cli._groups import Group
+from dacgraph.cli._output import Format, exit_status
+from dacgraph.cli._progress import Watch
+from dacgraph.cli._question import PastOptions, Question, RankOptions
+from dacgraph.cli._rule_options import Asked
+from dacgraph.cli._search_options import BestOptions, MethodOptions, StopOptions
+from dacgraph.cli._tables import show_result
+from dacgraph.cli._terminal import say, say_json
+from dacgraph.cli._wording import in_flags, reworded
+from dacgraph.model import Instance, Result
+
+_SECONDS_TO_EXPLAIN = 5.0
+
+
+@attrs.frozen
+class Day:
+    """An input, read and set up as the options ask."""
+
+    source: Airspace | Instance
+    instance: Instance
+    asked: list[Asked]
+    past: tuple[str, ...]
+
+    def arguments(self) -> dict[str, Any]:
+        return {"instance": self.instance, "resources": [rule for _, rule in self.asked], "past": self.past}
+
+
+@attrs.frozen
+class Planning(Group):
+    method: MethodOptions
+    stop: StopOptions
+    past: PastOptions
+    question: Question
+
+    def day(self, given: Path | Airspace) -> Day:
+        reading = self.question.reading
+        source, where = (
+            (reading.source(given), str(given)) if isinstance(given, Path) else (given, given.name)
+        )
+        instance, asked = self.question.pose(source, where)
+        return Day(source, instance, asked, self.past.read(instance, reading))
+
+    def front(self, day: Day, against: Any, watch: Watch) -> "solvers.Front":
+        with in_flags(day.asked):
+            return solvers.front(**day.arguments(), against=against, **self.search_arguments(watch))
+
+    def why_infeasible(self, day: Day, watch: Watch) -> "solvers.Explanation | None":
+        watch.show("finding why there is no plan")
+        limit = self.stop.remaining(at_most=_SECONDS_TO_EXPLAIN)["time_limit"]
+        return solvers.explain(**day.arguments(), time_limit=limit)
+
+    def search_arguments(self, watch: Watch) -> dict[str, Any]:
+        watch.show("searching")
+        return self.method.given() | self.stop.remaining() | {"progress": watch}
+
+
+@attrs.frozen
+class Answer:
+    day: Day
+    result: Result
+    explanation: "solvers.Explanation | None"
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.result.to_dict() | explained(self.explanation, self.day)
+
+    def show(self, form: Format) -> int:
+        if form.json:
+            say_json(self.to_dict())
+        else:
+            show_result(self.result)
+            show_explanation(self.explanation, self.day)
+        return exit_status(self.result.status)
+
+
+@attrs.frozen
+class Solving(Group):
+    planning: Planning
+    rank: RankOptions
+    best: BestOptions
+
+    def answer(self, given: Path | Airspace) -> Answer:
+        planning = self.planning
+        with Watch("reading") as watch:
+            day = planning.day(given)
+            day = attrs.evolve(day, instance=self.rank.applied_to(day.instance))
+            with in_flags(day.asked):
+                result = solvers.solve(
+                    **day.arguments(), **self.best.given(), **planning.search_arguments(watch)
+                )
+            explanation = planning.why_infeasible(day, watch) if result.status == "infeasible" else None
+        planning.stop.report(result.stats)
+        return Answer(day, result, explanation)
+
+
+def explained(explanation: "solvers.Explanation | None", day: Day) -> dict[str, Any]:
+    if explanation is None:
+        return {}
+    return {"explanation": explanation.to_dict() | {"message": reworded(str(explanation), day.asked)}}
+
+
+def show_explanation(explanation: "solvers.Explanation | None", day: Day) -> None:
+    if explanation is not None:
+        say(reworded(str(explanation), day.asked))

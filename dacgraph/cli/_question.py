@@ -1,0 +1,135 @@
+"""From an input and its options to what the library is asked: an instance, resources and a past."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Literal
+
+import attrs
+from typer import Option
+
+from dacgraph._errors import InputError
+from dacgraph.airspace import Airspace
+from dacgraph.cli._groups import Group, flag
+from dacgraph.cli._input_options import Reading
+from dacgraph.cli._rule_options import Asked, Rules
+from dacgraph.cli._values import blamed_on, number, periods_begun
+from dacgraph.io import read_plan
+from dacgraph.model import Instance, WorstCase, average
+from dacgraph.model._check import validated
+
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+
+
+@attrs.frozen
+class ScenarioOptions(Group):
+    panel = "Traffic scenarios"
+
+    scenario: Annotated[
+        list[str] | None,
+        Option(
+            metavar="INPUT|DATE", help="Other traffic: another input, or another day of this one. Repeat it."
+        ),
+    ]
+    objective: Annotated[
+        Literal["expected", "worst"] | None,
+        Option(
+            metavar="KIND", help="The cost over the input and the scenarios: expected (the default) or worst."
+        ),
+    ]
+    weights: Annotated[
+        str | None, Option(metavar="W,W,...", help="How likely the input and each scenario are (equally).")
+    ]
+
+    def __attrs_post_init__(self) -> None:
+        if not self.scenario and self.given():
+            raise InputError(f"{flag(next(iter(self.given())))} needs at least one --scenario")
+        if self.weights is not None and self.objective == "worst":
+            raise InputError("--weights are for the expected cost, and not for --objective worst")
+
+    @property
+    def is_expected(self) -> bool:
+        return bool(self.scenario) and self.objective != "worst"
+
+    def applied_to(self, instance: Instance, others: list[Instance]) -> tuple[Instance, list[Asked]]:
+        if not others:
+            return instance, []
+        if self.objective == "worst":
+            with blamed_on("--scenario"):
+                return instance, [("--objective worst", *validated(instance, [WorstCase(others)]))]
+        with blamed_on(f"--weights {self.weights}"):
+            weights = None if self.weights is None else [number(each) for each in self.weights.split(",")]
+            if weights is not None and len(weights) != len(others) + 1:
+                raise InputError(f"give {len(others) + 1} numbers: the input's, then each scenario's")
+        rules = {name: getattr(instance, name) for name in ("permanence", "quiescence", "ranking", "sectors")}
+        with blamed_on("--scenario"):
+            return average([instance, *(other.replace(**rules) for other in others)], weights), []
+
+
+@attrs.frozen
+class Question(Group):
+    """All that decides which plans are valid, and what each one costs."""
+
+    rules: Rules
+    scenarios: ScenarioOptions
+    reading: Reading
+
+    def pose(self, source: Airspace | Instance, where: str) -> tuple[Instance, list[Asked]]:
+        instance = self.reading.instance(source, where)
+        others = [self._scenario(text, source, where) for text in self.scenarios.scenario or ()]
+        if self.scenarios.is_expected and self.rules.costs.gamma is not None:
+            raise InputError(
+                "--gamma cannot go with the expected cost of --scenario, which has no deviations"
+            )
+        instance, of_scenarios = self.scenarios.applied_to(instance, others)
+        with blamed_on(where):
+            instance, of_rules = self.rules.applied_to(instance)
+        return instance, of_rules + of_scenarios
+
+    def _scenario(self, text: str, source: Airspace | Instance, where: str) -> Instance:
+        with blamed_on("--scenario"):
+            if _DATE.fullmatch(text) and not Path(text).exists():
+                return self.reading.instance(source, where, date=text).replace(name=text)
+            return self.reading.instance(self.reading.source(Path(text)), text)
+
+
+@attrs.frozen
+class PastOptions(Group):
+    panel = "Planning again from mid-day"
+
+    past: Annotated[Path | None, Option(metavar="PLAN", help="What has been opened so far, from 00:00.")]
+    now: Annotated[str | None, Option(metavar="HH:MM", help="Take that plan only up to this time.")]
+
+    def __attrs_post_init__(self) -> None:
+        if self.now is not None and self.past is None:
+            raise InputError("--now needs --past, the plan that was followed until then")
+
+    def read(self, instance: Instance, reading: Reading) -> tuple[str, ...]:
+        if self.past is None:
+            return ()
+        plan = read_plan(self.past, instance, partial=True, **reading.for_plans())
+        if self.now is None:
+            if len(plan) == instance.periods:
+                raise InputError(
+                    f"{self.past}: this past lasts all day. Say with --now HH:MM where to cut it."
+                )
+            return plan
+        with blamed_on(f"--now {self.now}"):
+            if (begun := periods_begun(self.now, instance)) > len(plan):
+                raise InputError(f"{self.past} ends before that, at {instance._clock(len(plan) + 1)}")
+        return plan[:begun]
+
+
+@attrs.frozen
+class RankOptions(Group):
+    panel = "Search"
+
+    rank: Annotated[
+        str | None,
+        Option(metavar="A,B,...", help="What makes a plan best, in order: cost, sector-periods, switches."),
+    ]
+
+    def applied_to(self, instance: Instance) -> Instance:
+        if self.rank is None:
+            return instance
+        with blamed_on(f"--rank {self.rank}"):
+            return instance.replace(ranking=[measure.strip() for measure in self.rank.split(",")])

@@ -1,0 +1,89 @@
+"""The options that say how to search, and when to stop."""
+
+import math
+import time
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import attrs
+from typer import Option
+
+from dacgraph._errors import InputError
+from dacgraph.cli._groups import Group, flag, shown
+from dacgraph.cli._terminal import note
+from dacgraph.rcspp._monitor import DEFAULT_MEMORY_LIMIT
+
+_PANEL = "Search"
+
+
+@attrs.frozen
+class BestOptions(Group):
+    panel = _PANEL
+
+    best: Annotated[int | None, Option(metavar="K", min=1, help="Give the K best plans.")]
+
+
+@attrs.frozen
+class MethodOptions(Group):
+    """Keyword arguments of `dacgraph.solve`."""
+
+    panel = _PANEL
+
+    method: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Exact: auto (the default), dom1, dom2, ilp, ilp-tight, linear, reduction."
+            " Heuristic: beam, ranked.",
+        ),
+    ]
+    compiled: Annotated[
+        bool | None,
+        Option("--compiled/--no-compiled", help="Use the compiled kernel, or not. By default, when it pays."),
+    ]
+    lookahead: Annotated[
+        str | None, Option(metavar="KIND", help="For dom2: its window, by availability or reachability.")
+    ]
+    keep: Annotated[int | None, Option(metavar="K", min=1, help="For beam: the labels kept at a node.")]
+    top: Annotated[int | None, Option(metavar="N", min=1, help="For ranked: the best switches tried.")]
+
+
+def _is_a_number(_: object, field: "attrs.Attribute[Any]", value: float | None) -> None:
+    if value is not None and math.isnan(value):
+        raise InputError(f"{flag(field.name)} must be a number >= 0, not {value}")
+
+
+@attrs.frozen
+class StopOptions(Group):
+    """The clock starts with the command, so that reading counts."""
+
+    panel = _PANEL
+
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", min=0, help="Then give the best answer so far.")
+    ] = attrs.field(validator=_is_a_number)
+    memory_limit: Annotated[
+        float | None,
+        Option(metavar="MIB", min=0, help=f"Likewise, for the search's memory ({DEFAULT_MEMORY_LIMIT})."),
+    ] = attrs.field(validator=_is_a_number)
+    _started: float = attrs.field(init=False, factory=time.perf_counter)
+
+    def remaining(self, *, at_most: float | None = None) -> dict[str, Any]:
+        """The limits for a search that starts now, as its keyword arguments."""
+        limits = self.given()
+        if self.time_limit is not None:
+            limits["time_limit"] = max(0.0, self.time_limit - (time.perf_counter() - self._started))
+        if at_most is not None:
+            limits["time_limit"] = min(limits.get("time_limit", at_most), at_most)
+        return limits
+
+    def report(self, stats: Mapping[str, Any]) -> None:
+        """If a search was stopped, say why, and how to let it go on."""
+        reason = stats.get("stopped")
+        if reason == "time limit":
+            note(f"note: stopped at the time limit of {shown(self.time_limit)} s. --time-limit raises it.")
+        elif reason == "memory limit":
+            limit = DEFAULT_MEMORY_LIMIT if self.memory_limit is None else self.memory_limit
+            note(f"note: stopped at the memory limit of {shown(limit)} MiB. --memory-limit raises it.")
+        elif reason is not None:
+            note(f"note: stopped by {'Ctrl-C' if reason == 'interrupt' else reason}")

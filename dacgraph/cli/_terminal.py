@@ -1,0 +1,116 @@
+"""Text for standard output and standard error, in which users' names stay text."""
+
+import json
+import math
+import os
+import sys
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any, TextIO
+
+from dacgraph._errors import InputError
+
+_CONTROLS = ("Cc", "Cs", "Zl", "Zp")
+_DIRECTION_CHANGES = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
+_NEVER_WRAPS = 100_000
+
+
+def say(text: str) -> None:
+    """Print a part of the answer."""
+    _answer_with(_lines(text))
+
+
+def note(text: str) -> None:
+    """Print to standard error."""
+    _write(sys.stderr, _lines(text))
+
+
+def say_json(answer: Mapping[str, Any]) -> None:
+    _answer_with(json_text(answer))
+
+
+def json_text(answer: Mapping[str, Any]) -> str:
+    return json.dumps(_strict(answer), allow_nan=False) + "\n"
+
+
+def say_table(
+    headers: Sequence[str], rows: Iterable[Sequence[str]], *, numbers: Collection[str] = ()
+) -> None:
+    """Print a table, with the columns named in `numbers` aligned to the right. No cell is cut short."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for header in headers:
+        table.add_column(Text(header), justify="right" if header in numbers else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    console = Console(width=None if is_terminal(sys.stdout) else _NEVER_WRAPS)
+    lines = console.render_lines(table, pad=False)
+    _answer_with("".join(_styled(line, console).rstrip() + "\n" for line in lines))
+
+
+def printable(text: str) -> str:
+    """The text with an escape for each character that would steer the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(character)[1:-1] if _steers(character) else character for character in text)
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty()
+
+
+def counted(number: int, noun: str, plural: str = "s") -> str:
+    return f"{number:,} {noun}{'' if number == 1 else plural}"
+
+
+def _styled(line: Iterable[Any], console: Any) -> str:
+    has_styles = console.color_system is not None
+    return "".join(part.style.render(part.text) if has_styles and part.style else part.text for part in line)
+
+
+def _steers(character: str) -> bool:
+    return (
+        unicodedata.category(character) in _CONTROLS
+        or unicodedata.bidirectional(character) in _DIRECTION_CHANGES
+    )
+
+
+def _lines(text: str) -> str:
+    return "".join(printable(line) + "\n" for line in text.split("\n"))
+
+
+def _strict(value: Any) -> Any:
+    """Plain values, with null for the numbers that JSON does not have."""
+    if isinstance(value, Mapping):
+        return {key: _strict(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(each) for each in value]
+    if hasattr(value, "tolist"):
+        return _strict(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _answer_with(text: str) -> None:
+    error = _write(sys.stdout, text)
+    # A reader that has seen enough, such as `head`, is no failure.
+    if error and not isinstance(error, BrokenPipeError):
+        raise InputError(f"standard output cannot be written: {error.strerror}")
+
+
+def _write(stream: TextIO | None, text: str) -> OSError | None:
+    if stream is None:
+        return None
+    encoding = stream.encoding or "utf-8"
+    try:
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        stream.flush()
+    except OSError as error:
+        # Or the interpreter would fail on the same bytes again as it exits.
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), stream.fileno())
+        return error
+    return None
