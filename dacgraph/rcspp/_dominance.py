@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
 from dacgraph._errors import InputError
-from dacgraph.rcspp._composite import Composite, describe
+from dacgraph.rcspp._composite import Composite, ability, describe
+from dacgraph.rcspp._network import Network
 
 
 class Label(Protocol):
@@ -59,13 +60,21 @@ class Dominance:
     def __repr__(self) -> str:
         return f"Dominance({getattr(self._test, '__name__', self._test)})"
 
-    def _bind(self, rules: Composite) -> Test:
-        """The test, for labels whose states are those of `rules`."""
+    def _bind(self, rules: Composite, network: Network) -> Test:
+        """The test, for labels on `network` whose states are those of `rules`."""
         return self._test
 
     def _needs_no_dearer(self) -> bool:
         """Whether a dearer label is sure not to dominate, which halves the comparisons."""
         return False
+
+    def _needs_equal(self, rules: Composite) -> set[int]:
+        """The places of states that are sure to be equal when the test holds, which groups the labels."""
+        return set()
+
+    def _speaks_of(self, rules: Composite) -> set[int]:
+        """The places of the resources that the test's author may have had in mind."""
+        return set(range(len(rules.resources)))
 
 
 class NoDearer(Dominance):
@@ -85,6 +94,9 @@ class NoDearer(Dominance):
 
     def _needs_no_dearer(self) -> bool:
         return True
+
+    def _speaks_of(self, rules: Composite) -> set[int]:
+        return set()
 
 
 class EveryResource(Dominance):
@@ -108,14 +120,20 @@ class EveryResource(Dominance):
     def __repr__(self) -> str:
         return f"EveryResource(but=[{', '.join(map(_name, self._but))}])" if self._but else "EveryResource()"
 
-    def _bind(self, rules: Composite) -> Test:
+    def _bind(self, rules: Composite, network: Network) -> Test:
         if not self._but:
             return lambda label, other, node: rules.dominates(label.states, other.states)
-        left_out = {place for resource in self._but for place in _places(rules, resource)}
-        kept = [(place, test) for place, test in enumerate(rules.comparers) if place not in left_out]
+        kept = [(place, rules.comparers[place]) for place in self._kept(rules)]
         if not kept:
             return lambda label, other, node: True
         return lambda label, other, node: all(test(label.states[at], other.states[at]) for at, test in kept)
+
+    def _needs_equal(self, rules: Composite) -> set[int]:
+        return {place for place in self._kept(rules) if not ability(rules.resources[place], "dominates")}
+
+    def _kept(self, rules: Composite) -> list[int]:
+        left_out = {place for resource in self._but for place in places_of(rules, resource)}
+        return [place for place in range(len(rules.resources)) if place not in left_out]
 
 
 class ByResource(Dominance):
@@ -142,14 +160,17 @@ class ByResource(Dominance):
         test = f", {getattr(self._state_test, '__name__', self._state_test)}" if self._state_test else ""
         return f"ByResource({_name(self._resource)}{test})"
 
-    def _bind(self, rules: Composite) -> Test:
+    def _bind(self, rules: Composite, network: Network) -> Test:
         def at(place: int) -> Test:
             if (test := self._state_test) is not None:
                 return lambda label, other, node: test(label.states[place], other.states[place], node)
             own = rules.comparers[place]
             return lambda label, other, node: own(label.states[place], other.states[place])
 
-        return functools.reduce(_both, map(at, _places(rules, self._resource)))
+        return functools.reduce(_both, map(at, places_of(rules, self._resource)))
+
+    def _speaks_of(self, rules: Composite) -> set[int]:
+        return set(places_of(rules, self._resource))
 
 
 class _Joined(Dominance):
@@ -159,8 +180,8 @@ class _Joined(Dominance):
     def __repr__(self) -> str:
         return f"({self._left!r} {self._sign} {self._right!r})"
 
-    def _bind(self, rules: Composite) -> Test:
-        left, right = self._left._bind(rules), self._right._bind(rules)
+    def _bind(self, rules: Composite, network: Network) -> Test:
+        left, right = self._left._bind(rules, network), self._right._bind(rules, network)
         if self._sign == "&":
             return _both(left, right)
         return lambda label, other, node: left(label, other, node) or right(label, other, node)
@@ -168,6 +189,13 @@ class _Joined(Dominance):
     def _needs_no_dearer(self) -> bool:
         sides = self._left._needs_no_dearer(), self._right._needs_no_dearer()
         return any(sides) if self._sign == "&" else all(sides)
+
+    def _needs_equal(self, rules: Composite) -> set[int]:
+        left, right = self._left._needs_equal(rules), self._right._needs_equal(rules)
+        return left | right if self._sign == "&" else left & right
+
+    def _speaks_of(self, rules: Composite) -> set[int]:
+        return self._left._speaks_of(rules) | self._right._speaks_of(rules)
 
 
 def _both(left: Test, right: Test) -> Test:
@@ -178,7 +206,7 @@ def _name(resource: object) -> str:
     return resource.__name__ if isinstance(resource, type) else describe(resource)
 
 
-def _places(rules: Composite, wanted: object) -> list[int]:
+def places_of(rules: Composite, wanted: object) -> list[int]:
     places = [
         place
         for place, resource in enumerate(rules.resources)

@@ -1,5 +1,6 @@
 """The labels that a search keeps."""
 
+import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -20,15 +21,18 @@ class Judge:
             )
         self.rules = rules
         self._name_of = network.name_of
-        self._test = None if dominance is None else dominance._bind(rules)
+        self._test = None if dominance is None else dominance._bind(rules, network)
         self.needs_no_dearer = dominance is None or dominance._needs_no_dearer()
         # Only labels of one group can dominate each other. None: only equal states can.
-        self.group: Callable[[States], States] | None = rules.group if dominance is None else lambda _: ()
+        self.group: Callable[[States], States] | None = rules.group
+        if dominance is not None:
+            places = sorted(dominance._needs_equal(rules))
+            self.group = lambda states: tuple([states[place] for place in places])
 
     def is_beaten(self, label: Trail, rivals: list[Trail]) -> bool:
         if self._test is not None:
             test, node = self._test, self._name_of(label.node)
-            return any(test(rival, label, node) for rival in rivals)
+            return any(map(test, rivals, itertools.repeat(label), itertools.repeat(node)))
         cost, states, dominates = label.cost, label.states, self.rules.dominates
         for rival in rivals:  # noqa: SIM110 (the hottest loop of all, and a generator doubles its time)
             if rival.cost <= cost and dominates(rival.states, states):

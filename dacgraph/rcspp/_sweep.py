@@ -23,21 +23,22 @@ def sweep(
     dominance: Dominance | None = None,
     to_go: FloatArray | None = None,
     incumbent: Found | None = None,
+    ceiling: float = math.inf,
     keep: int | None = None,
     width: int | None = None,
 ) -> Found:
     """Search a DAG. `stats["labels_by_node"]` counts the labels that each node kept.
 
-    `to_go` is a completion bound for each node; with it, labels that cannot beat `incumbent` are dropped.
-    Two filters make the search a beam: `keep` labels a node, the cheapest, and `width` labels a level, those
-    of the best bound. What they cut caps the proved bound, so the status stays honest.
+    `to_go` is a completion bound for each node; with it, labels that cannot beat `incumbent`, or end under
+    `ceiling`, are dropped. Two filters make the search a beam: `keep` labels a node, the cheapest, and
+    `width` labels a level, those of the best bound. What is cut caps the proved bound, which keeps it honest.
     """
-    search = _Sweep(network, rules, monitor, Judge(network, rules, dominance), to_go, incumbent or Found())
-    return search.run(keep, width)
+    judge = Judge(network, rules, dominance)
+    return _Sweep(network, rules, monitor, judge, to_go, incumbent or Found(), ceiling).run(keep, width)
 
 
-class _StoppedError(Exception):
-    pass
+class StoppedError(Exception):
+    """Leaves a search from deep inside when its monitor says so. It never reaches the user."""
 
 
 class _Sweep:
@@ -49,13 +50,14 @@ class _Sweep:
         judge: Judge,
         to_go: FloatArray | None,
         incumbent: Found,
+        ceiling: float,
     ) -> None:
         self.network, self.rules, self.monitor, self.judge = network, rules, monitor, judge
         self.to_go: list[float] = [-math.inf] * network.size if to_go is None else to_go.tolist()
         self.incumbent = incumbent
-        self.ceiling = incumbent.cost - noise(incumbent.cost)
+        self.ceiling = min(ceiling, incumbent.cost - noise(incumbent.cost))
         self.arrived: defaultdict[int, dict[States, Trail]] = defaultdict(dict)
-        self.least_cut = math.inf
+        self.least_cut = ceiling
         self.counts = [0] * network.size
 
     def run(self, keep: int | None, width: int | None) -> Found:
@@ -68,14 +70,14 @@ class _Sweep:
             for first, end in network.level_ranges():
                 self.advance(first, end, keep, width)
                 self.monitor.report(done=end / network.size)
-        except _StoppedError:
+        except StoppedError:
             pass
         else:
             found = found.joined(self.best_finished())
         return self.incumbent.joined(found).joined(Found(stats={"labels_by_node": self.counts}))
 
     def advance(self, first: int, end: int, keep: int | None, width: int | None) -> None:
-        nodes = [node for node in range(first, end) if node in self.arrived and node != self.network.target]
+        nodes = [node for node in range(first, end) if self.arrived.get(node) and node != self.network.target]
         waiting = {node: list(self.arrived.pop(node).values()) for node in nodes}
         if width is not None and sum(map(len, waiting.values())) > width:
             waiting = self.narrowed(waiting, width)
@@ -107,7 +109,7 @@ class _Sweep:
         labels.sort(key=_COST)
         for place, label in enumerate(labels):
             if place % _POLL_EVERY == _POLL_EVERY - 1 and self.monitor.should_stop():
-                raise _StoppedError
+                raise StoppedError
             if len(kept) == keep:
                 self.least_cut = min(self.least_cut, label.cost + self.to_go[label.node])
                 break
@@ -120,13 +122,15 @@ class _Sweep:
 
     def expand(self, node: int, labels: list[Trail]) -> None:
         rules, view, ceiling = self.rules, self.network.view, self.ceiling
+        cheapest = min(map(_COST, labels))
         moves = [
-            (arc, view(arc), head, cost, cost + self.to_go[head], self.arrived[head])
+            (arc, view(arc), head, cost, through, self.arrived[head])
             for arc, head, cost in self.network.arcs_from(node)
+            if cheapest + (through := cost + self.to_go[head]) < ceiling
         ]
         for place, label in enumerate(labels):
             if place % _POLL_EVERY == 0 and self.monitor.should_stop():
-                raise _StoppedError
+                raise StoppedError
             for arc, seen, head, cost, through, arrived in moves:
                 if label.cost + through >= ceiling:
                     continue
