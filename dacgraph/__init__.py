@@ -1,1 +1,96 @@
 """Dynamic Airspace Configuration as a resource constrained shortest path."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from dacgraph._errors import InputError
+from dacgraph._version import __version__
+from dacgraph.io._read import read
+from dacgraph.io._write import write
+from dacgraph.model import (
+    Forbid,
+    Gamma,
+    Instance,
+    MaxDwell,
+    MaxSectorPeriods,
+    MaxSwitches,
+    MaxSwitchesInWindow,
+    OperatedScheme,
+    Permanence,
+    Quiescence,
+    Require,
+    Result,
+    Row,
+    Run,
+    SectorChangeCost,
+    SectorPeriodCost,
+    SectorPermanence,
+    SoftPermanence,
+    Step,
+    StepBudget,
+    SupportsRows,
+    SupportsValidate,
+    SupportsViolations,
+    SwitchCost,
+    Transition,
+    Verdict,
+    Violation,
+    WorstCase,
+    average,
+    check,
+)
+from dacgraph.solvers import Explanation, Front, TourResult, explain, front, solve, solve_tsp
+
+__all__ = [
+    "Explanation",
+    "Forbid",
+    "Front",
+    "Gamma",
+    "InputError",
+    "Instance",
+    "MaxDwell",
+    "MaxSectorPeriods",
+    "MaxSwitches",
+    "MaxSwitchesInWindow",
+    "OperatedScheme",
+    "Permanence",
+    "Quiescence",
+    "Require",
+    "Result",
+    "Row",
+    "Run",
+    "SectorChangeCost",
+    "SectorPeriodCost",
+    "SectorPermanence",
+    "SoftPermanence",
+    "Step",
+    "StepBudget",
+    "SupportsRows",
+    "SupportsValidate",
+    "SupportsViolations",
+    "SwitchCost",
+    "TourResult",
+    "Transition",
+    "Verdict",
+    "Violation",
+    "WorstCase",
+    "__version__",
+    "average",
+    "check",
+    "explain",
+    "front",
+    "read",
+    "solve",
+    "solve_tsp",
+    "write",
+]
+
+if TYPE_CHECKING:
+    from dacgraph import airspace, batch, io, rcspp, report, testing, thesis, transforms  # noqa: F401
+else:
+
+    def __getattr__(name: str) -> object:
+        """Load on first use the subpackages that need an extra, or that a solve does not."""
+        if name in ("batch", "report", "testing", "thesis"):
+            return importlib.import_module(f"dacgraph.{name}")
+        raise AttributeError(f"module 'dacgraph' has no attribute {name!r}")

@@ -1,7 +1,7 @@
 """What a resource may offer beyond the generic engine's abilities, because it plans a day."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, Protocol, runtime_checkable
 
 import attrs
@@ -51,6 +51,8 @@ class Row:
         Coefficients by ``(period, configuration)``, of the variables that are 1 when the configuration is
         active in that period, and when one of its runs starts there. Period 1 counts as a start. Pairs
         that are not available, or outside the day, are 0.
+    own
+        Coefficients of further continuous variables >= 0 that belong to the resource, named by any key.
     penalty
         The coefficient of the resource's own total penalty, a variable >= 0 that is added to the cost.
 
@@ -64,6 +66,7 @@ class Row:
 
     active: Mapping[tuple[int, str], float] = attrs.Factory(dict)
     starts: Mapping[tuple[int, str], float] = attrs.Factory(dict)
+    own: Mapping[Hashable, float] = attrs.Factory(dict)
     penalty: float = 0
     lower: float = -math.inf
     upper: float = math.inf

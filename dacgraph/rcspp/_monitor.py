@@ -59,6 +59,7 @@ class _Shared:
     done: float | None = None
     reason: str | None = None
     first_memory: int | None = None
+    memory_elsewhere: int = 0
 
 
 class Monitor:
@@ -80,6 +81,7 @@ class Monitor:
         self._most_bytes = _limit("memory limit", memory_limit, "MiB") * 2**20
         self._stop, self._progress = stop, progress
         self._own_deadline = self._own_labels = math.inf
+        self._pace: tuple[int, float] | None = None
         self._overtime = self._catches_interrupt = False
         self._as_cost: Callable[[float], float | None] = float
         self._as_bound: Callable[[float], float | None] = float
@@ -115,6 +117,10 @@ class Monitor:
     def count(self, labels: int) -> None:
         self._shared.labels += labels
 
+    def charge(self, size: int) -> None:
+        """Count `size` bytes that another process holds for this search."""
+        self._shared.memory_elsewhere = size
+
     def should_stop(self) -> bool:
         shared, now = self._shared, time.perf_counter()
         if now - shared.looked >= _LOOK_EVERY_SECONDS:
@@ -127,6 +133,10 @@ class Monitor:
                 shared.reason = "stop"
         if shared.reason is not None and not self._overtime:
             return True
+        if self._pace is not None:
+            first, allowance = self._pace
+            if shared.labels - first >= paced(allowance, shared.done or 0):
+                return True
         return now >= self._own_deadline or shared.labels >= self._own_labels
 
     def begin(self, activity: str) -> None:
@@ -153,10 +163,16 @@ class Monitor:
         part._own_labels = min(self._own_labels, self.labels + labels)
         return part
 
+    def on_course_for(self, labels: float) -> Self:
+        """Like `limited`, but it stops as soon as the part that is done shows that `labels` will not do."""
+        part = copy.copy(self)
+        part._pace = self.labels, labels
+        return part
+
     def overtime(self, seconds: float) -> Self:
         """A monitor that runs for `seconds` even after a stop, so that a first answer can be found."""
         part = copy.copy(self)
-        part._overtime, part._own_labels = True, math.inf
+        part._overtime, part._own_labels, part._pace = True, math.inf, None
         part._own_deadline = min(time.perf_counter(), self._deadline) + seconds
         return part
 
@@ -187,7 +203,7 @@ class Monitor:
 
             memory = psutil.Process().memory_info().rss
             shared.first_memory = shared.first_memory or memory
-            if memory - shared.first_memory > self._most_bytes:
+            if memory + shared.memory_elsewhere - shared.first_memory > self._most_bytes:
                 shared.reason = "memory limit"
         if self._progress is not None:
             self._progress(self._snapshot())
@@ -202,6 +218,11 @@ class Monitor:
             activity=shared.activity,
             done=shared.done,
         )
+
+
+def paced(allowance: float, done: float) -> float:
+    """How much of an allowance may be spent by the time that a part of the work is `done`."""
+    return allowance * (0.1 + 0.9 * done)
 
 
 def _limit(name: str, value: float | None, unit: str) -> float:

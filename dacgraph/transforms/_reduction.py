@@ -63,4 +63,4 @@ class PathProblem:
     graph: Any
     source: Any
     target: Any
-    resources: tuple[Any, ...] = attrs.field(default=(), converter=tuple)
+    resources: tuple[Any, ...] = ()

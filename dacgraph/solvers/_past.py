@@ -1,0 +1,83 @@
+"""Planning again from mid-day, as an ordinary problem that any method can solve.
+
+The past may have broken the rules, so it cannot simply be pinned. In its place stands one run of its last
+configuration, at the past's costs; what the two rules still demand becomes availability.
+"""
+
+import math
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from dacgraph._errors import InputError
+from dacgraph.model._check import Replay, spans, steps_along
+from dacgraph.model._instance import Instance
+from dacgraph.model._protocols import FoldsIntoCosts, IsAdditive, Plan, Rule
+from dacgraph.model._steadiness import Permanence, Quiescence
+from dacgraph.model._step import Step
+from dacgraph.model._values import Transition, require_known
+from dacgraph.rcspp._composite import ability, describe
+from dacgraph.solvers._adapted import resumed
+from dacgraph.solvers._problem import ArcBudget, Problem, problem_of
+
+
+def checked_past(instance: Instance, past: Sequence[str]) -> Plan:
+    if isinstance(past, str):
+        raise InputError(f'past must be a list with a configuration for each period so far, not "{past}"')
+    past = tuple(past)
+    if len(past) >= instance.periods:
+        raise InputError(
+            f"the past has {len(past)} of the day's {instance.periods} periods, so none is left to plan"
+        )
+    for name, first, _ in spans(past):
+        require_known(f"period {first} of the past", name, instance.excess)
+    return past
+
+
+def problem_after(instance: Instance, resources: Sequence[Rule], past: Plan) -> Problem:
+    """A problem whose plans, with `past` in place of their beginning, are the valid ways on."""
+    if not past:
+        return problem_of(instance, resources)
+    steady = problem_of(instance, [rule for rule in resources if isinstance(rule, Permanence | Quiescence)])
+    steps = steps_along(instance, past)
+    day = _day_after(steady, steps)
+    is_ahead = day._dag.period_of[day._dag.heads] > len(past)
+    weights, others = day._dag.costs.copy(), list[Rule]()
+    for resource in resources:
+        if isinstance(resource, Permanence | Quiescence):
+            continue
+        replay, after = Replay(resource, steps), ability(resource, "_after")
+        state = after(steps) if after else replay.state
+        weights[0] += replay.penalty
+        if isinstance(resource, FoldsIntoCosts):
+            weights += np.where(is_ahead, resource._arc_costs(day), 0)
+        elif isinstance(resource, IsAdditive):
+            amounts, limit = resource._arc_budget(day)
+            others.append(ArcBudget(amounts * is_ahead, max(0, limit - state), describe(resource)))
+        else:
+            others.append(resumed(resource, state, len(past)))
+    return attrs.evolve(steady, instance=day, weights=weights, resources=tuple(others))
+
+
+def _day_after(steady: Problem, steps: Sequence[Step]) -> Instance:
+    instance, now, current = steady.instance, len(steps), steps[-1].configuration
+    runs = spans(step.configuration for step in steps)
+    permanence, quiescence = steady.permanence, steady.quiescence
+    owed_until = runs[-1][1] - 1 + permanence.by_configuration.get(current, permanence.periods)
+    barred_until = {
+        name: last + quiescence.by_configuration.get(name, quiescence.periods) for name, _, last in runs
+    }
+    excess = {name: row.copy() for name, row in instance.excess.items()}
+    for name, row in excess.items():
+        if name != current:
+            row[: max(now, owed_until, barred_until.get(name, 0))] = math.nan
+    excess[current][:now] = [step.cost for step in steps]
+    deviation = None
+    if instance.deviation is not None:
+        deviation = {**instance.deviation, current: instance.deviation[current].copy()}
+        deviation[current][:now] = np.nan_to_num(
+            [instance.deviation[s.configuration][s.period - 1] for s in steps]
+        )
+    stays = [Transition(current, [current], during=(1, now - 1))] if now > 1 else []
+    return instance.replace(excess=excess, deviation=deviation, transitions=[*instance.transitions, *stays])

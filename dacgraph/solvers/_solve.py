@@ -1,0 +1,90 @@
+"""`solve`: the best plan."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import attrs
+
+from dacgraph.model._instance import Instance
+from dacgraph.model._protocols import Rule
+from dacgraph.model._result import Result
+from dacgraph.model._values import whole_number
+from dacgraph.rcspp._dominance import Dominance
+from dacgraph.rcspp._monitor import DEFAULT_MEMORY_LIMIT, Monitor, Progress
+from dacgraph.solvers._alternatives import best_answers
+from dacgraph.solvers._planner import Planner
+
+
+def solve(
+    instance: Instance,
+    resources: Iterable[Rule] = (),
+    *,
+    method: str = "auto",
+    compiled: bool | None = None,
+    best: int | None = None,
+    past: Sequence[str] = (),
+    time_limit: float | None = None,
+    memory_limit: float | None = DEFAULT_MEMORY_LIMIT,
+    stop: Callable[[Progress], bool] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    dominance: Dominance | None = None,
+    lookahead: str | None = None,
+    keep: int | None = None,
+    top: int | None = None,
+) -> Result:
+    """The best plan under the instance's rules and any further ones.
+
+    Parameters
+    ----------
+    instance
+        The day to plan. Its `ranking` says what "best" means.
+    resources
+        Further rules and costs: those that ship, or any object with ``start`` and ``extend``.
+    method
+        ``"auto"``, the fastest exact way; the exact ``"dom1"``, ``"dom2"``, ``"ilp"``, ``"ilp-tight"``,
+        ``"linear"`` and ``"reduction"``; or the heuristics ``"beam"`` and ``"ranked"``. A method refuses what
+        it cannot honour.
+    compiled
+        Whether ``"auto"`` uses its compiled kernel. By default it does when that is loaded or would pay.
+    best
+        Find this many distinct plans, as `Result.alternatives`.
+    past
+        The configuration of each period so far, to plan again from mid-day. It may have broken the rules.
+        The result covers the whole day.
+    time_limit, memory_limit
+        Seconds, and MiB that the process may grow by. These and Ctrl-C give the best plan so far with a
+        proved bound, and ``stats["stopped"]`` says which it was.
+    stop, progress
+        Called with a `dacgraph.rcspp.Progress` now and then. The solve ends when `stop` returns true.
+    dominance
+        For ``"dom1"`` and ``"dom2"``, in place of their own.
+    lookahead
+        For ``"dom2"``: ``"availability"`` or ``"reachability"``.
+    keep, top
+        The labels that ``"beam"`` keeps at a node, and the switches that ``"ranked"`` tries from one.
+
+    Examples
+    --------
+    >>> day = Instance({"a": [0, 4, 0], "b": [9, 0, 9]}, quiescence=2)
+    >>> result = solve(day)
+    >>> result.status, result.cost, result.plan
+    ('optimal', 4.0, ('a', 'a', 'a'))
+    >>> [other.cost for other in solve(day, best=3).alternatives]
+    [4.0, 9.0, 9.0]
+    >>> solve(day, past=["a", "b"]).plan
+    ('a', 'b', 'b')
+    """
+    count = None if best is None else whole_number("best", best, 1)
+    with Monitor(time_limit, memory_limit, stop, progress) as monitor:
+        options = {
+            "compiled": compiled,
+            "dominance": dominance,
+            "lookahead": lookahead,
+            "keep": keep,
+            "top": top,
+        }
+        planner = Planner(instance, resources, past, monitor, method, None, **options)
+        answer = planner.best()
+        if count is None:
+            return planner.result(answer)
+        results = tuple(map(planner.result, best_answers(planner, answer, count, monitor)))
+        return attrs.evolve(results[0] if results else planner.result(answer), alternatives=results)
