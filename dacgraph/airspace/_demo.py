@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dacgraph.airspace._airspace import Airspace
 
 _MIDNIGHT = dt.datetime(2030, 6, 14, tzinfo=dt.UTC)
-_SEED = 1
+_SEED = 6
 
 _SECTORS = {
     "ALL": ["WL", "WU", "CL", "CU", "EL", "EU"],
@@ -36,11 +36,9 @@ _CONFIGURATIONS = {
     "5A": ["WL", "WU", "CENTRE", "EL", "EU"],
     "6A": ["WL", "WU", "CL", "CU", "EL", "EU"],
 }
-_CAPACITIES = {
-    **{"ALL": 26, "LOWER": 28, "UPPER": 32, "WC": 30, "CE": 30, "WEST": 32, "CENTRE": 34, "EAST": 32},
-    **{"WL": 26, "WU": 30, "CL": 26, "CU": 30, "EL": 26, "EU": 30},
-}
-_STORM = [("EAST", 24, "15:00", "17:00"), ("EU", 20, "15:00", "17:00")]
+_COLLAPSED = {"ALL": 20, "LOWER": 22, "UPPER": 26, "WC": 24, "CE": 24, "WEST": 26, "CENTRE": 28, "EAST": 26}
+_CAPACITIES = _COLLAPSED | {"WL": 20, "WU": 24, "CL": 20, "CU": 24, "EL": 20, "EU": 24}
+_STORM = [("EAST", 20, "15:00", "17:00"), ("EU", 16, "15:00", "17:00")]
 _STAFFING = [
     ("00:00", "05:00", 2),
     ("05:00", "07:00", 4),

@@ -71,7 +71,7 @@ class Traffic:
         return zip(flights, sectors, _iso(self.entry[order]), _iso(self.exit[order]), strict=True)
 
     def _overlaps(self, start: int, end: int) -> NDArray[np.bool_]:
-        return np.logical_and(self.entry < end, (self.exit > start) | (self.entry == start))
+        return np.asarray((self.entry < end) & ((self.exit > start) | (self.entry == start)))
 
     def _flights_between(self, start: int, end: int) -> NDArray[np.bool_]:
         present = np.zeros(len(self.names), np.bool_)
@@ -98,10 +98,8 @@ class Traffic:
     def _report_empty_days(self, horizon: Horizon) -> None:
         if first := horizon.date:
             busy = sum(0 <= (date - first).days < horizon.days for date in self.dates)
-            if busy < horizon.days:
-                warn(
-                    f"{self.source}: no flight enters on {horizon.days - busy} of the {horizon.days} days planned"
-                )
+            if empty := horizon.days - busy:
+                warn(f"{self.source}: no flight enters on {empty} of the {horizon.days} days planned")
 
 
 def read_traffic(table: Table, catalogue: Catalogue, date_order: DateOrder | None) -> Traffic:

@@ -126,9 +126,7 @@ def _read_files(folder: Path, limits: Limits, encoding: str | None) -> dict[str,
     contents = {name: read_bytes(file, limits) for name, file in files.items()}
     # One guess for the folder, so that a name reads the same in every table.
     if encoding is None and (encoding := guess_code_page(contents.values())):
-        warn(
-            f"{folder}: files that are not Unicode are read as {encoding}. If names look wrong, give --encoding."
-        )
+        warn(f"{folder}: text that is not Unicode is read as {encoding}. Wrong names? Give --encoding.")
     return {
         name: parse_table(as_text(contents.pop(name), file, encoding), str(file), *LAYOUTS[name])
         for name, file in files.items()

@@ -76,7 +76,8 @@ def test_equal_excess_is_a_tie_that_fewer_sectors_win():
     ],
 )
 def test_a_period_has_the_least_capacity_that_holds_in_it(rows, expected):
-    load = centre(capacities=[*rows, ("AB", 1), ("A", 3), ("B", 1)]).load(period_minutes=360, days=2)
+    airspace = centre(capacities=[*rows, ("AB", 1), ("A", 3), ("B", 1)], demand=all_day(AB=0, A=0, B=0))
+    load = airspace.load(period_minutes=360, days=2)
     assert load.capacity[load.sectors.index("A")].tolist() == expected * 2
 
 
@@ -164,7 +165,7 @@ def test_both_rules_change_the_demo_optimum():
     best = dacgraph.solve(instance, compiled=False)
     assert best.status == "optimal"
     assert best.cost < sum(instance.operated.excess)
-    for relaxed in ({"permanence": 1}, {"quiescence": 1}):
+    for relaxed in ({"permanence": 2}, {"quiescence": 1}):
         assert dacgraph.solve(airspace.to_instance(**relaxed), compiled=False).cost < best.cost
 
 
