@@ -1,0 +1,111 @@
+"""The trade-off front, and the labels that searches keep."""
+
+import itertools
+from collections.abc import Mapping
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from dacgraph._errors import InputError
+from dacgraph.model import Result
+from dacgraph.report import _style
+from dacgraph.report._style import BLUE, FAINT, GREEN, GREY, INK, PURPLE, VERMILION, amount, short
+from dacgraph.solvers._front import Front
+
+_MOST_FIGURES = 16
+_LINE_STYLES = ((BLUE, "solid"), (VERMILION, "dashed"), (GREEN, "dotted"), (PURPLE, "dashdot"))
+
+
+def plot_front(front: Front, *, ax: Axes | None = None) -> Axes:
+    """Draw the least cost for each number of switches or sector-periods.
+
+    Parameters
+    ----------
+    front
+        From `dacgraph.front`. Points that are not proved best are hollow.
+    ax
+        Where to draw; by default a new figure.
+
+    Examples
+    --------
+    >>> import dacgraph
+    >>> day = dacgraph.Instance({"a": [0, 4, 0], "b": [9, 0, 1]})
+    >>> plot_front(dacgraph.front(day, against="switches")).get_xlabel()
+    'switches'
+    """
+    _style.require_kind(front, Front, "front")
+    ax = _style.canvas(ax, (7, 4))
+    if not front.points:
+        return _style.say_instead(ax, f"The front has no points: its status is {front.status}.")
+    counts, costs = front.counts, [point.cost or 0 for point in front.points]
+    points = list(zip(counts, costs, strict=True))
+    is_sparse = len(points) <= _MOST_FIGURES
+    ax.step(counts, costs, where="post", color=GREY, linewidth=1)
+    ax.scatter(
+        counts,
+        costs,
+        s=40 if is_sparse else 14,
+        edgecolors=BLUE,
+        facecolors=[BLUE if point.status == "optimal" else "white" for point in front.points],
+        zorder=3,
+    )
+    for point in points if is_sparse else (points[0], points[-1]):
+        ax.annotate(amount(point[1]), point, (4, 5), textcoords="offset points", fontsize=8, color=INK)
+
+    ax.set(xlabel=front.against, ylabel="cost")
+    ax.margins(0.07, 0.1)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.grid(color=FAINT)
+    name, caveat = front.points[0].instance.name, "" if front.status == "optimal" else " (incomplete)"
+    _style.set_title(ax, f"{short(name, 40)}: cost against {front.against}{caveat}")
+    if any(point.status != "optimal" for point in front.points):
+        hollow = Line2D([], [], marker="o", color=BLUE, markerfacecolor="white", linestyle="")
+        _style.add_legend(ax, [(hollow, "not proved best")])
+    return ax
+
+
+def plot_labels(results: Mapping[str, Result], *, ax: Axes | None = None) -> Axes:
+    """Draw how many labels each search keeps in each period, on a logarithmic scale.
+
+    Parameters
+    ----------
+    results
+        By the name to show, results of methods that sweep the periods, such as ``"dom1"`` and ``"dom2"``.
+    ax
+        Where to draw; by default a new figure.
+
+    Examples
+    --------
+    >>> import dacgraph
+    >>> day = dacgraph.Instance({"a": [0, 4, 0, 3], "b": [9, 0, 1, 0]}, permanence=2, quiescence=3)
+    >>> ax = plot_labels({method: dacgraph.solve(day, method=method) for method in ("dom1", "dom2")})
+    >>> len(ax.get_lines())
+    2
+    """
+    if not isinstance(results, Mapping) or not results:
+        raise InputError('the results are needed by name, as in {"dom1": solve(instance, method="dom1")}')
+    for name, result in results.items():
+        _style.require_kind(result, Result, "solve")
+        if "labels_by_period" not in result.stats:
+            raise InputError(f'"{name}" has no labels by period: solve with the method "dom1" or "dom2"')
+
+    ax = _style.canvas(ax, (8, 4))
+    entries: list[tuple[Artist, str]] = []
+    for (name, result), (colour, dashes) in zip(results.items(), itertools.cycle(_LINE_STYLES), strict=False):
+        counts = result.stats["labels_by_period"]
+        (line,) = ax.plot(range(1, len(counts) + 1), counts, color=colour, linestyle=dashes)
+        extent = "until stopped" if result.stats.get("stopped") else "in all"
+        entries.append((line, f"{short(str(name), 40)}: {sum(counts):,} {extent}"))
+    ax.set(xlabel="period", ylabel="labels", xmargin=0)
+    ax.set_ylim(0.8, max(10, 1.3 * ax.get_ylim()[1]))
+    ax.set_yscale("log", nonpositive="mask")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda count, _: amount(count)))
+    ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.grid(axis="y", color=FAINT)
+    _style.set_title(ax, "Labels in each period")
+    _style.add_legend(ax, entries)
+    return ax

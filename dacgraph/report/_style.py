@@ -1,0 +1,106 @@
+"""What the pictures share. No meaning rests on hue alone: lightness, shape or a label carries it too."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
+
+from dacgraph._errors import InputError
+
+# From the palette of Okabe and Ito, which stays distinct in each kind of colour blindness.
+BLUE, VERMILION, GREEN, PURPLE = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
+INK, GREY, FAINT = "#1f2933", "#8a949e", "#e4e7eb"
+
+# Users' names are drawn with these properties, so that "$" and "\" stay what they are.
+AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+Value = TypeVar("Value")
+
+
+class ElasticFigure(Figure):
+    """A figure that takes the size that its one picture asks for."""
+
+
+def canvas(ax: Axes | None, size: tuple[float, float]) -> Axes:
+    """The user's axes, or new ones of `size` inches, with a light frame."""
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(figsize=size, layout="constrained")[1]
+    elif isinstance(ax.figure, ElasticFigure):
+        ax.figure.set_size_inches(size)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(GREY)
+    ax.tick_params(which="both", color=GREY, labelsize=9)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def inches(ax: Axes) -> tuple[float, float]:
+    """The axes' width and height."""
+    return ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
+
+
+def require_kind(value: object, kind: type, maker: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"this needs the {kind.__name__} that {maker} returns, not a {type(value).__name__}")
+
+
+def short(name: str, most: int = 24) -> str:
+    """A name on one line. A long one loses its middle, since names tend to differ at their ends."""
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
+
+
+def amount(value: float) -> str:
+    """A number to read at a glance: two decimals at most, unless it is tiny or huge."""
+    if value and not 0.1 <= abs(value) < 1e12:
+        return f"{value:.3g}"
+    return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def stretches(values: Iterable[Value]) -> Iterator[tuple[Value, int, int]]:
+    """Each stretch of equal values, with the places where it starts and, exclusively, ends."""
+    end = 0
+    for value, equals in itertools.groupby(values):
+        start, end = end, end + len(list(equals))
+        yield value, start, end
+
+
+def set_title(ax: Axes, title: str) -> None:
+    ax.set_title(title, loc="left", fontsize=11, color=INK, **AS_TEXT)
+
+
+def add_legend(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
+    """A legend under the axes, where it hides nothing."""
+    needs, width = [0.4 + 0.065 * len(label) for _, label in entries], inches(ax)[0]
+    drop = 0.5 if ax.get_xlabel() else 0.3
+    legend = ax.legend(
+        [handle for handle, _ in entries],
+        [""] * len(entries),
+        loc="upper left",
+        bbox_to_anchor=(0, 0),
+        bbox_transform=ax.transAxes + ScaledTranslation(0, -drop, ax.figure.dpi_scale_trans),
+        ncols=len(entries) if sum(needs) <= width else max(1, int(width / max(needs))),
+        frameon=False,
+        fontsize=9,
+        borderaxespad=0,
+        borderpad=0,
+        columnspacing=1.4,
+        handlelength=1.6,
+        handletextpad=0.5,
+    )
+    # Set afterwards, because a legend drops labels that start with an underscore.
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=label, **AS_TEXT)
+
+
+def say_instead(ax: Axes, message: str) -> Axes:
+    """Fill the axes with the reason that there is nothing to draw."""
+    ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", va="center", color=INK, **AS_TEXT)
+    ax.set_axis_off()
+    return ax
