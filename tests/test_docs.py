@@ -52,7 +52,6 @@ def run_console(code, line, page, _names):
 RUNNERS = {"python": run_python, "pycon": run_pycon, "console": run_console}
 
 
-@pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_the_blocks_of_a_page_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -1,0 +1,49 @@
+"""The manual. Build it with: sphinx-build -W docs docs/_build/html"""
+
+import sys
+from pathlib import Path
+
+import dacgraph
+
+sys.path.insert(0, str(Path(__file__).parent))
+
+project = "dacgraph"
+author = copyright = "The dacgraph maintainers"
+release = dacgraph.__version__
+
+extensions = [
+    "myst_parser",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx.ext.napoleon",
+    "sphinx_gallery.gen_gallery",
+    "reference",
+]
+exclude_patterns = ["_build"]
+myst_heading_anchors = 3
+
+default_role = "py:obj"
+autodoc_member_order = "bysource"
+autodoc_typehints = "signature"
+autodoc_preserve_defaults = True
+autosummary_generate = False
+maximum_signature_line_length = 90
+napoleon_google_docstring = False
+napoleon_use_ivar = True
+python_use_unqualified_type_names = True
+toc_object_entries_show_parents = "hide"
+
+sphinx_gallery_conf = {
+    "examples_dirs": "../examples",
+    "gallery_dirs": "gallery",
+    "abort_on_example_error": True,
+    "download_all_examples": False,
+    "min_reported_time": 3600,
+    "show_signature": False,
+    "within_subsection_order": "FileNameSortKey",
+    "write_computation_times": False,
+}
+
+html_theme = "furo"
+html_title = f"dacgraph {release}"
+html_show_copyright = False

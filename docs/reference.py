@@ -1,0 +1,58 @@
+"""A Sphinx extension that writes the API reference from each public module's `__all__`."""
+
+import importlib
+import inspect
+import pkgutil
+from pathlib import Path
+
+import dacgraph
+
+
+def public_names():
+    """By module, its public objects by name. One that several modules export stays with the first."""
+    modules = [dacgraph.__name__]
+    for found in pkgutil.walk_packages(dacgraph.__path__, "dacgraph."):
+        if "._" not in found.name and found.name != "dacgraph.cli":
+            modules.append(found.name)
+    seen, by_module = set(), {}
+    for module in map(importlib.import_module, modules):
+        for name in module.__all__:
+            value = getattr(module, name)
+            if not (name.startswith("__") or inspect.ismodule(value) or id(value) in seen):
+                seen.add(id(value))
+                by_module.setdefault(module.__name__, {})[name] = value
+    return by_module
+
+
+def directive(name, value):
+    if inspect.isclass(value):
+        return f".. auto{'exception' if issubclass(value, Exception) else 'class'}:: {name}\n   :members:"
+    return f".. auto{'function' if inspect.isroutine(value) else 'data'}:: {name}"
+
+
+def page(module, names):
+    # Functions are where a reader starts.
+    ordered = sorted(names, key=lambda name: (not inspect.isroutine(names[name]), name))
+    parts = [
+        f"{module}\n{'=' * len(module)}",
+        f".. automodule:: {module}",
+        ".. autosummary::\n   :nosignatures:",
+        "\n".join(f"   {name}" for name in ordered),
+        *(directive(name, names[name]) for name in ordered),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def write_pages(app):
+    folder = Path(app.srcdir, "generated")
+    folder.mkdir(exist_ok=True)
+    pages = {folder / f"{module}.rst": page(module, names) for module, names in public_names().items()}
+    for stale in set(folder.glob("*.rst")).difference(pages):
+        stale.unlink()
+    for path, text in pages.items():
+        path.write_text(text, encoding="utf-8")
+
+
+def setup(app):
+    app.connect("builder-inited", write_pages)
+    return {"parallel_read_safe": True}
