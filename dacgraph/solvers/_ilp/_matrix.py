@@ -1,0 +1,124 @@
+"""A linear model with named blocks of columns and rows, put together from arrays."""
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dacgraph.model._dag import BoolArray
+from dacgraph.rcspp._network import FloatArray, IntArray
+
+ABSENT = -1
+
+
+@attrs.frozen(eq=False)
+class Block:
+    """Columns or rows of one kind. Each has a number, usually its period, and perhaps configurations."""
+
+    kind: str
+    numbers: IntArray
+    configurations: tuple[IntArray, ...]
+    indices: IntArray
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Matrix:
+    """Minimise over columns >= 0, binary unless continuous. The terms are sorted by row."""
+
+    costs: FloatArray
+    is_continuous: BoolArray
+    rows: IntArray
+    columns: IntArray
+    values: FloatArray
+    lower: FloatArray
+    upper: FloatArray
+    column_blocks: tuple[Block, ...]
+    row_blocks: dict[str, Block]
+
+    def loaded(self, *, relaxed: bool = False) -> Any:
+        """A silent HiGHS that holds this model, or its linear relaxation."""
+        import highspy
+
+        highs = highspy.Highs()
+        highs.silent()
+        width, height = len(self.costs), len(self.lower)
+        status = highs.passModel(
+            *(width, height, len(self.values), highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize, 0),
+            *(self.costs, np.zeros(width), np.where(self.is_continuous, math.inf, 1), self.lower, self.upper),
+            *(np.searchsorted(self.rows, np.arange(height)), self.columns, self.values),
+            ~self.is_continuous & (not relaxed),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise OverflowError("HiGHS refuses the model: a number in it is too large")
+        return highs
+
+
+class Builder:
+    """Terms on an `ABSENT` row or column are left out, so a variable that is always 0 needs no care."""
+
+    def __init__(self) -> None:
+        self._column_blocks: list[Block] = []
+        self._row_blocks: dict[str, Block] = {}
+        self._columns: list[tuple[FloatArray, BoolArray]] = []
+        self._limits: list[tuple[FloatArray, FloatArray]] = []
+        self._terms: list[tuple[IntArray, IntArray, FloatArray]] = []
+        self._width = self._height = 0
+
+    def columns(
+        self,
+        kind: str,
+        numbers: IntArray,
+        *configurations: IntArray,
+        costs: ArrayLike,
+        continuous: bool = False,
+    ) -> IntArray:
+        indices = np.arange(self._width, self._width + len(numbers), dtype=np.int32)
+        self._width += len(numbers)
+        self._column_blocks.append(Block(kind, numbers, configurations, indices))
+        self._columns.append((np.full(len(numbers), costs, dtype=float), np.full(len(numbers), continuous)))
+        return indices
+
+    def rows(
+        self,
+        kind: str,
+        numbers: IntArray,
+        *configurations: IntArray,
+        lower: ArrayLike = -math.inf,
+        upper: ArrayLike,
+    ) -> IntArray:
+        size = len(numbers)
+        indices = np.arange(self._height, self._height + size, dtype=np.int32)
+        self._height += size
+        self._row_blocks[kind] = Block(kind, numbers, configurations, indices)
+        self._limits.append((np.full(size, lower, dtype=float), np.full(size, upper, dtype=float)))
+        return indices
+
+    def add(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1.0) -> None:
+        """Add terms. No row may get one column twice."""
+        rows, columns, values = np.broadcast_arrays(rows, columns, values)
+        kept = (rows != ABSENT) & (columns != ABSENT) & (values != 0)
+        self._terms.append((rows[kept], columns[kept], values[kept].astype(float)))
+
+    def add_ranges(self, rows: IntArray, firsts: IntArray, ends: IntArray) -> None:
+        """Add to each row the sum of a range of columns."""
+        sizes = ends - firsts
+        self.add(np.repeat(rows, sizes), np.repeat(ends - sizes.cumsum(), sizes) + np.arange(sizes.sum()))
+
+    def matrix(self) -> Matrix:
+        costs, is_continuous = map(np.concatenate, zip(*self._columns, strict=True))
+        lower, upper = map(np.concatenate, zip(*self._limits, strict=True))
+        rows, columns, values = map(np.concatenate, zip(*self._terms, strict=True))
+        order = np.argsort(rows, kind="stable")
+        return Matrix(
+            costs=costs,
+            is_continuous=is_continuous,
+            rows=rows[order],
+            columns=columns[order],
+            values=values[order],
+            lower=lower,
+            upper=upper,
+            column_blocks=tuple(self._column_blocks),
+            row_blocks=self._row_blocks,
+        )
