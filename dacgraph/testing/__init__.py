@@ -4,7 +4,24 @@ from dacgraph._errors import require_extra
 
 require_extra("testing", "hypothesis")
 
+from dacgraph.testing._check import LawReport, NeverBoundWarning, check_dominance, check_resource  # noqa: E402
+from dacgraph.testing._failure import LawError  # noqa: E402
+from dacgraph.testing._kinds import ProblemKind  # noqa: E402
 from dacgraph.testing._oracle import all_plans  # noqa: E402
+from dacgraph.testing._reductions import ReductionError, ReductionReport, verify_reduction  # noqa: E402
 from dacgraph.testing._strategies import graphs, instances  # noqa: E402
 
-__all__ = ["all_plans", "graphs", "instances"]
+__all__ = [
+    "LawError",
+    "LawReport",
+    "NeverBoundWarning",
+    "ProblemKind",
+    "ReductionError",
+    "ReductionReport",
+    "all_plans",
+    "check_dominance",
+    "check_resource",
+    "graphs",
+    "instances",
+    "verify_reduction",
+]

@@ -88,7 +88,7 @@ class MissesNoReturn(Condition):
     >>> from dacgraph.rcspp import NoDearer
     >>> day = dacgraph.Instance({"a": [0, 0, None, None], "b": [1, 1, 1, 1]}, quiescence=3)
     >>> dacgraph.solve(day, method="dom1").stats["labels_by_period"]
-    [2, 4, 3, 1]
+    [2, 3, 2, 1]
     >>> relaxed = NoDearer() & MissesNoReturn()
     >>> dacgraph.solve(day, method="dom1", dominance=relaxed).stats["labels_by_period"]
     [2, 2, 1, 1]

@@ -23,7 +23,7 @@ def path_problem(
     graph = networkx.DiGraph(name=instance.name)
     graph.add_nodes_from(names)
     graph.add_edges_from((names[tail], names[head], data) for tail, head, data in edges)
-    return PathProblem(graph=graph, source=names[0], target=names[-1], resources=resources)
+    return PathProblem(graph=graph, source=names[0], target=names[-1], resources=tuple(resources))
 
 
 def plan_of(path: Sequence[Node]) -> Plan:
