@@ -15,6 +15,9 @@ from dacgraph.rcspp._composite import ResourceError, ability, describe
 from dacgraph.rcspp._network import FloatArray, IntArray
 from dacgraph.solvers._problem import ArcBudget, Problem
 
+# Costs closer than 1e-9 of their size are equal. Half of that is kept in hand.
+EQUAL = 5e-10
+
 
 class Terms(NamedTuple):
     rows: IntArray
@@ -60,6 +63,10 @@ class Day:
         least[sizes > 0] = np.minimum.reduceat(np.where(is_open, amounts, math.inf), bounds[:-1][sizes > 0])
         above = np.subtract(amounts, np.repeat(least, sizes), out=np.zeros(len(amounts)), where=is_open)
         return least, above
+
+
+def are_whole(values: FloatArray) -> bool:
+    return bool((values == np.floor(values)).all())
 
 
 def supports(problem: Problem) -> bool:

@@ -55,6 +55,13 @@ class Matrix:
         return highs
 
 
+def ranges(firsts: IntArray, ends: IntArray) -> tuple[IntArray, IntArray]:
+    """Several ranges laid end to end: which one each number is from, and the numbers."""
+    sizes = ends - firsts
+    owners = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+    return owners, (ends - sizes.cumsum())[owners] + np.arange(len(owners))
+
+
 class Builder:
     """Terms on an `ABSENT` row or column are left out, so a variable that is always 0 needs no care."""
 
@@ -103,8 +110,8 @@ class Builder:
 
     def add_ranges(self, rows: IntArray, firsts: IntArray, ends: IntArray) -> None:
         """Add to each row the sum of a range of columns."""
-        sizes = ends - firsts
-        self.add(np.repeat(rows, sizes), np.repeat(ends - sizes.cumsum(), sizes) + np.arange(sizes.sum()))
+        owners, columns = ranges(firsts, ends)
+        self.add(rows[owners], columns)
 
     def matrix(self) -> Matrix:
         costs, is_continuous = map(np.concatenate, zip(*self._columns, strict=True))

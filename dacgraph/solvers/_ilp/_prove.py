@@ -16,14 +16,11 @@ from dacgraph.model._protocols import Plan
 from dacgraph.rcspp._labels import final_cost, follow, root_of
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import IntArray
-from dacgraph.solvers._ilp._day import Day, day_of
+from dacgraph.solvers._ilp._day import EQUAL, Day, day_of
 from dacgraph.solvers._ilp._highs import BranchAndBound, News, run
 from dacgraph.solvers._ilp._model import Form
 from dacgraph.solvers._problem import Outcome, Problem
 from dacgraph.transforms._day_network import arcs_along, over_steps, plain_network
-
-# Costs closer than 1e-9 of their size are equal. Half of that is kept in hand.
-_EQUAL = 5e-10
 
 
 def ilp(problem: Problem, monitor: Monitor) -> Outcome:
@@ -69,7 +66,7 @@ def prove(
 
 def settled(outcome: Outcome) -> Outcome:
     """Close a gap that is too small to count."""
-    is_closed = outcome.bound >= outcome.cost * (1 - _EQUAL)
+    is_closed = outcome.bound >= outcome.cost * (1 - EQUAL)
     return attrs.evolve(outcome, bound=outcome.cost) if is_closed else outcome
 
 

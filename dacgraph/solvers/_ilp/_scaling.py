@@ -11,7 +11,7 @@ import numpy as np
 
 from dacgraph.model._dag import BoolArray
 from dacgraph.rcspp._network import FloatArray
-from dacgraph.solvers._ilp._day import Day
+from dacgraph.solvers._ilp._day import Day, are_whole
 from dacgraph.solvers._ilp._matrix import Matrix
 from dacgraph.solvers._ilp._model import Form, Model, formulate
 from dacgraph.solvers._problem import ArcBudget
@@ -57,7 +57,7 @@ def scaled_model(day: Day, form: Form, ceiling: float) -> Scaled | None:
     if matrix.is_continuous.all():
         return None
 
-    is_whole = not matrix.costs[matrix.is_continuous].any() and _are_whole(matrix.costs)
+    is_whole = not matrix.costs[matrix.is_continuous].any() and are_whole(matrix.costs)
     largest = min(room, matrix.costs.max()) if is_whole or room == math.inf else room
     unit = 1.0 if is_whole and largest <= _LARGEST_COST else float(_unit_for(largest, _LARGEST_COST))
     with np.errstate(over="ignore"):
@@ -70,7 +70,7 @@ def _above_least(day: Day, budget: ArcBudget) -> ArcBudget:
     least, amounts = day.least_by_period(budget.amounts)
     if (used := math.fsum(least)) == math.inf or budget.limit == math.inf:
         return budget
-    if _are_whole(budget.amounts) and budget.limit < 2**53:
+    if are_whole(budget.amounts) and budget.limit < 2**53:
         return ArcBudget(amounts, math.floor(budget.limit) - used, budget.name)
     rounding = len(least) * math.ulp(budget.limit)
     return ArcBudget(amounts, budget.limit + rounding - used, budget.name)
@@ -125,7 +125,3 @@ def _largest_by_row(matrix: Matrix, terms: BoolArray | slice) -> FloatArray:
 def _unit_for(size: FloatArray | float, target: float) -> FloatArray:
     """The power of two, by which dividing is exact, that brings `size` to just under `target`."""
     return np.maximum(np.ldexp(1 / target, np.minimum(np.frexp(size)[1], 1023)), math.ulp(0))
-
-
-def _are_whole(values: FloatArray) -> bool:
-    return bool((values == np.floor(values)).all())
