@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -37,7 +37,6 @@ class BranchAndBound:
     form: Form
     ceiling: float
     start: IntArray | None
-    options: Mapping[str, Any]
 
     def __call__(self, tell: Tell, should_stop: Callable[[], bool]) -> None:
         if (scaled := scaled_model(self.day, self.form, self.ceiling)) is None:
@@ -57,8 +56,8 @@ class BranchAndBound:
             event.interrupt(should_stop())
 
         highs = matrix.loaded()
-        for option, value in {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, **self.options}.items():
-            highs.setOptionValue(option, value)
+        highs.setOptionValue("mip_rel_gap", 0.0)
+        highs.setOptionValue("mip_abs_gap", 0.0)
         if self.start is not None:
             highs.setSolution(_solution(model.solution_of(self.start)))
         highs.cbMipImprovingSolution.subscribe(on_solution)

@@ -5,9 +5,6 @@ beside the dearest arc. Then that plan, and the arcs dearer than the best plan, 
 """
 
 import math
-from collections.abc import Mapping
-from types import MappingProxyType
-from typing import Any
 
 import attrs
 import numpy as np
@@ -33,14 +30,7 @@ def ilp_tight(problem: Problem, monitor: Monitor) -> Outcome:
     return prove(problem, day_of(problem), Form.TIGHT, monitor, best_hint(problem))
 
 
-def prove(
-    problem: Problem,
-    day: Day,
-    form: Form,
-    monitor: Monitor,
-    best: Outcome,
-    options: Mapping[str, Any] = MappingProxyType({}),
-) -> Outcome:
+def prove(problem: Problem, day: Day, form: Form, monitor: Monitor, best: Outcome) -> Outcome:
     """Improve on `best` until it is proved. `day` must hold every plan that is cheaper."""
     final: list[IntArray] = []
 
@@ -57,7 +47,7 @@ def prove(
     monitor.begin("integer model")
     while not best.is_proved:
         start = None if best.plan is None else arcs_along(problem.instance, best.plan)
-        run(BranchAndBound(day, form, best.cost, start, options), hear, monitor)
+        run(BranchAndBound(day, form, best.cost, start), hear, monitor)
         if not final or best.is_proved:
             break
         day = attrs.evolve(day, exclusions=(*day.exclusions, _culprits(problem, day, final.pop())))
