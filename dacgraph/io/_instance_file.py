@@ -66,7 +66,7 @@ def _most_periods(text: str) -> int:
 
 
 def _too_many_periods(periods: int, limits: Limits) -> str:
-    return f"{periods:,} periods pass the limit of {limits.periods:,} periods (Limits.periods)."
+    return f"{periods:,} periods pass the limit of {limits.periods:,} periods. --max-periods raises it."
 
 
 def _instance(document: Any, default_name: str, limits: Limits) -> Instance:

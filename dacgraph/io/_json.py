@@ -51,7 +51,7 @@ def _check_nesting(text: str, deepest: int) -> None:
     for match in _UP_TO_BRACKET.finditer(text):
         depth += 1 if match[1] in ("[", "{") else -1
         if depth > deepest:
-            cause = f"the JSON nesting passes the limit of {deepest} levels (Limits.json_depth)."
+            cause = f"the JSON nesting passes the limit of {deepest} levels. --max-json-depth raises it."
             raise json.JSONDecodeError(cause, text, match.start(1))
         if depth <= 0:
             return

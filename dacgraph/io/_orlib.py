@@ -82,7 +82,7 @@ def _header(text: str, path: Path, limits: Limits) -> tuple[int, int, int]:
             raise numbers.error(position, cause)
     vertices, arcs, resources = map(int, counts)
     if arcs > limits.arcs:
-        raise numbers.error(1, f"{arcs:,} arcs pass the limit of {limits.arcs:,} arcs (Limits.arcs).")
+        raise numbers.error(1, f"{arcs:,} arcs pass the limit of {limits.arcs:,} arcs. --max-arcs raises it.")
     if vertices > max(len(text), _MOST_UNLISTED_VERTICES):
         raise numbers.error(0, f"{vertices:,} vertices are far more than the file describes.")
     return vertices, arcs, resources

@@ -154,8 +154,8 @@ def _dimension(file: _File, limits: Limits) -> int:
     arcs = (cities - 2) ** 2 * (cities - 1) + 2 * cities
     for what, size, limit in (("periods", cities + 1, limits.periods), ("arcs", arcs, limits.arcs)):
         if size > limit:
-            cause = f"{cities:,} cities make {size:,} {what}, past the limit of {limit:,} (Limits.{what})."
-            raise file.error("DIMENSION", cause)
+            cause = f"{cities:,} cities make {size:,} {what}, past the limit of {limit:,}."
+            raise file.error("DIMENSION", f"{cause} --max-{what} raises it.")
     return cities
 
 

@@ -18,7 +18,7 @@ _SMALLEST_STEP = 1e-3
 
 
 class TreeBound:
-    """Bounds for the matrix `costs`, which is infinite where there is no arc. Tours start at city 0.
+    """Bounds for a matrix of `costs` >= 0, infinite where there is no arc. Tours start at city 0.
 
     `penalties` has a row for leaving each city and a row for entering it. Any values give a true bound.
     """
@@ -33,7 +33,7 @@ class TreeBound:
         self._entering: list[float] = penalties[1].tolist()
         finite = costs[costs < math.inf]
         self._is_whole = bool((finite == np.floor(finite)).all())
-        self._rounding = 1e-12 * len(costs) * float(np.abs(penalties).max())
+        self._rounding = 4e-15 * len(costs) * float(np.abs(penalties).max())
 
     def through(self, cities: Sequence[int]) -> float:
         """The part of the bound that every way through `cities` and home shares, wherever it starts."""
@@ -52,8 +52,8 @@ class TreeBound:
         """What a sum of the two parts proves, given rounding, and that whole costs have a whole sum."""
         if bound == math.inf:
             return bound
-        bound -= self._rounding
-        return math.ceil(bound - 1e-12 * abs(bound)) if self._is_whole else bound
+        bound = max(bound - self._rounding, 0.0)
+        return math.ceil(bound - 1e-12 * bound - 1e-6) if self._is_whole else bound
 
     def surplus(self, cities: Sequence[int]) -> FloatArray:
         """How many more times than once the bound from home leaves, and enters, each city."""
@@ -113,4 +113,5 @@ def tightest_bound(costs: FloatArray, ceiling: float, monitor: Monitor) -> tuple
         penalties = penalties + step * (target - value) / (surplus**2).sum() * surplus
         trial = TreeBound(costs, penalties)
     proved = best.proved(highest)
+    # No tour costs more than the dearest way out of every city, so a bound above that leaves none.
     return best, math.inf if proved > dearest + 0.5 + 1e-9 * dearest else proved
