@@ -1,0 +1,82 @@
+import highspy
+import networkx as nx
+import pytest
+
+import dacgraph
+from dacgraph import InputError, Instance
+from tests.io.test_instance_file import STORED
+
+
+@pytest.fixture
+def instance():
+    return dacgraph.read(STORED)
+
+
+def arcs(instance):
+    return set(instance.to_networkx().edges(data="weight"))
+
+
+@pytest.mark.parametrize("suffix", [".json", ".json.gz", ".JSON"])
+def test_a_written_file_reads_back_and_writes_the_same_bytes(instance, tmp_path, suffix):
+    first, second = tmp_path / f"first{suffix}", tmp_path / f"second{suffix}"
+    dacgraph.write(instance, first)
+    copy = dacgraph.read(first)
+    dacgraph.write(copy, second)
+    assert first.read_bytes() == second.read_bytes()
+    assert arcs(copy) == arcs(instance)
+    assert (copy.name, copy.permanence, copy.quiescence, copy.period_minutes) == ("harbour", 2, 2, 15)
+    assert copy.sectors == instance.sectors
+    assert copy.deviation["whole"].tolist() == [0, 1, 2, 2, 0]
+
+
+def test_gzip_holds_no_time(instance, tmp_path):
+    dacgraph.write(instance, tmp_path / "day.json.gz")
+    assert (tmp_path / "day.json.gz").read_bytes()[4:8] == bytes(4)
+
+
+@pytest.mark.parametrize("implicit_stay", [True, False])
+def test_an_instance_that_allows_every_switch(tmp_path, implicit_stay):
+    excess = {"Zürich": [0.1 + 0.2, 1e20], '"b"': [None, 1], "c": [2, 3]}
+    instance = Instance(excess, implicit_stay=implicit_stay)
+    dacgraph.write(instance, tmp_path / "day.json")
+    assert arcs(dacgraph.read(tmp_path / "day.json")) == arcs(instance)
+
+
+def test_graphml_is_the_transition_graph(instance, tmp_path):
+    dacgraph.write(instance, tmp_path / "day.graphml")
+    graph = nx.read_graphml(tmp_path / "day.graphml")
+    assert graph.nodes["3:split"] == {"period": 3, "configuration": "split"}
+    assert graph.number_of_edges() == len(arcs(instance))
+    assert nx.shortest_path_length(graph, "source", "sink", weight="weight") == 1.25
+
+
+@pytest.mark.parametrize(("name", "model"), [("day.mps", None), ("day.lp", "ilp")])
+def test_an_integer_model_has_the_optimum(instance, tmp_path, name, model):
+    dacgraph.write(instance, tmp_path / name, model=model)
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(tmp_path / name))
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(1.25)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cause"),
+    [
+        ("day.xml", {}, "unknown format"),
+        ("day.json", {"model": "ilp"}, "cannot hold a choice of model"),
+        ("day.graphml", {"resources": [object()]}, "cannot hold further rules"),
+        ("day.mps", {"model": "dom1"}, "dom1"),
+    ],
+)
+def test_a_refusal_writes_nothing(instance, tmp_path, name, options, cause):
+    folder = tmp_path / "out"
+    folder.mkdir()
+    with pytest.raises(InputError, match=cause):
+        dacgraph.write(instance, folder / name, **options)
+    assert not list(folder.iterdir())
+
+
+def test_graphml_refuses_a_name_that_xml_cannot_hold(tmp_path):
+    with pytest.raises(InputError, match="control character"):
+        dacgraph.write(Instance({"a\x01": [0]}), tmp_path / "day.graphml")
