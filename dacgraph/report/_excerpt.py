@@ -27,6 +27,7 @@ class Excerpt:
     nodes: Mapping[Node, float | None]  # with the excess, where nodes have one
     arcs: Mapping[tuple[Node, Node], float]  # with what they cost beyond that
     path: Sequence[Node]  # all of it, also outside the excerpt
+    start: str | None = None  # the time of its first period
 
 
 def window(wanted: Sequence[int] | None, last_period: int, focus: int) -> range:
@@ -79,6 +80,7 @@ def of_instance(instance: Instance, path: Sequence[Node], periods: range, most: 
             for tail, head, cost in zip(dag.tails[arcs], dag.heads[arcs], dag.costs[arcs], strict=True)
         },
         path=path,
+        start=instance._clock(max(periods.start, 1)),
     )
 
 

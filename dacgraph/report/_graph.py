@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from dacgraph._errors import InputError
@@ -39,7 +38,7 @@ def plot_graph(
     """Draw a transition graph, with a plan on it and each broken rule marked.
 
     An instance's nodes show their excess. Costs on arcs are shown along the solution, and on all arcs if
-    few have one. Of a large graph a part is drawn, and the title says so.
+    few have one. Of a large graph a part is drawn, and the axes say which.
 
     Parameters
     ----------
@@ -89,7 +88,7 @@ def plot_graph(
 
     ax = _style.canvas(ax, _size(excerpt))
     _Drawing(ax, excerpt).draw(violations)
-    _style.set_title(ax, title + _what_is_left_out(excerpt))
+    _style.set_title(ax, title)
     return ax
 
 
@@ -98,13 +97,17 @@ def _size(excerpt: Excerpt) -> tuple[float, float]:
     return min(10, max(6, 1.5 + 0.8 * columns)), 1.7 + min(0.7 * rows, 1.5 + 0.3 * rows)
 
 
-def _what_is_left_out(excerpt: Excerpt) -> str:
-    periods, configurations = excerpt.whole_size
+def _axis_labels(excerpt: Excerpt) -> dict[str, str]:
+    """They say what is left out."""
+    (periods, configurations), rows = excerpt.whole_size, len(excerpt.configurations)
     first, last = max(excerpt.periods[0], 1), min(excerpt.periods[-1], periods)
-    parts = [] if (first, last) == (1, periods) else [f"periods {first} to {last} of {periods:,}"]
-    if len(excerpt.configurations) < configurations:
-        parts.append(f"{len(excerpt.configurations)} of {configurations:,} configurations")
-    return f" ({', '.join(parts)})" if parts else ""
+    start = f", from {excerpt.start}" if excerpt.start else ""
+    return {
+        "xlabel": "period"
+        if (first, last) == (1, periods)
+        else f"periods {first} to {last} of {periods:,}{start}",
+        "ylabel": "" if rows == configurations else f"{rows} of {configurations:,} configurations",
+    }
 
 
 class _Drawing:
@@ -143,7 +146,11 @@ class _Drawing:
         ticks = [at for at in periods if at in ends or (at % every == 0 and at not in beside_end)]
         ax.set_xticks(ticks, [ends.get(at, str(at)) for at in ticks])
         ax.set_yticks(range(len(names)), [short(name) for name in names], **AS_TEXT)
-        ax.set(xlim=(periods[0] - 0.5, periods[-1] + 0.5), ylim=(self.rows - 0.4, -0.7), xlabel="period")
+        ax.set(
+            xlim=(periods[0] - 0.5, periods[-1] + 0.5),
+            ylim=(self.rows - 0.4, -0.7),
+            **_axis_labels(self.excerpt),
+        )
         ax.tick_params(length=0)
         ax.spines[["left", "bottom"]].set_visible(False)
 
@@ -169,8 +176,8 @@ class _Drawing:
 
     def _draw_arcs(self) -> list[tuple[Artist, str]]:
         arcs = self.excerpt.arcs
-        thinness = min(1, max(0.3, 250 / max(len(arcs), 1)))
-        self._lines(arcs, colors=GREY, linewidths=0.8 * thinness**0.5, alpha=0.8 * thinness**0.5)
+        weight = min(0.8, max(0.25, 12 / max(len(arcs), 1) ** 0.5))
+        self._lines(arcs, color=GREY, linewidth=weight, alpha=0.3 + 0.7 * weight)
         priced = [arc for arc, cost in arcs.items() if cost]
         for arc in priced:
             if arc in self.taken or len(priced) <= _MOST_PRICED_ARCS:
@@ -180,9 +187,9 @@ class _Drawing:
 
         entries: list[tuple[Artist, str]] = []
         if real := [arc for arc in self.taken if arc in arcs]:
-            entries.append((self._lines(real, colors=BLUE, linewidths=2.6), "taken"))
+            entries.append((self._lines(real, color=BLUE, linewidth=2.6), "taken"))
         if missing := [arc for arc in self.taken if arc not in arcs]:
-            dotted = self._lines(missing, colors=VERMILION, linewidths=2.2, linestyles="dotted")
+            dotted = self._lines(missing, color=VERMILION, linewidth=2.2, linestyle="dotted")
             entries.append((dotted, "no such arc"))
         return entries
 
@@ -214,10 +221,14 @@ class _Drawing:
                 )
         return [(Line2D([], [], markersize=8, mew=2, **diamond), "broken rule")] if rules_at else []
 
-    def _lines(self, arcs: Iterable[tuple[Node, Node]], **style: Any) -> LineCollection:
-        curves = [self._curve(tail, head)[:: 1 if head[0] - tail[0] > 1 else 20] for tail, head in arcs]
-        self.ax.add_collection(lines := LineCollection(curves, **style), autolim=False)
-        return lines
+    def _lines(self, arcs: Iterable[tuple[Node, Node]], **style: Any) -> Line2D:
+        """All as one broken line, which keeps a saved picture small."""
+        points = [np.full((1, 2), np.nan)]
+        for tail, head in arcs:
+            curve = self._curve(tail, head)
+            points += [curve if head[0] - tail[0] > 1 else curve[[0, -1]], points[0]]
+        (line,) = self.ax.plot(*np.concatenate(points).T, **style)
+        return line
 
     def _write(self, place: Sequence[float], text: str, **style: Any) -> None:
         self.ax.text(place[0], place[1], text, ha="center", va="center_baseline", zorder=4, **style)

@@ -20,7 +20,7 @@ from dacgraph.report._excerpt import window
 from dacgraph.report._graph import plot_graph
 from dacgraph.report._load import plot_load
 from dacgraph.report._overloads import overloads
-from dacgraph.report._style import ElasticFigure, amount, require_kind
+from dacgraph.report._style import ElasticFigure, amount, require_kind, set_title
 from dacgraph.solvers._explain import Explanation
 from dacgraph.solvers._front import Front
 
@@ -97,7 +97,7 @@ def _pictures(
     if explanation is not None and explanation.period is not None:
         around = window(None, day.periods, focus=explanation.period)
         periods = max(around[0], 1), min(around[-1], day.periods)
-    pictures = {"graph": _picture(plot_graph, day, result.plan, periods=periods)}
+    pictures = {"graph": _picture(_bare_graph, day, result.plan, periods=periods)}
     if result.plan is not None:
         pictures["day"] = _picture(plot_day, result)
     if load is not None:
@@ -107,6 +107,13 @@ def _pictures(
     if "labels_by_period" in result.stats:
         pictures["labels"] = _picture(plot_labels, {result.stats["method"]: result})
     return pictures
+
+
+def _bare_graph(*arguments: Any, **options: Any) -> Axes:
+    """With no title, whose cost would leave out what the further rules charge."""
+    ax = plot_graph(*arguments, **options)
+    set_title(ax, "")
+    return ax
 
 
 def _picture(plot: Callable[..., Axes], *arguments: Any, **options: Any) -> str:

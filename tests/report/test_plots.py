@@ -45,6 +45,14 @@ def bars_of(ax):
     ]
 
 
+def taken_in(ax):
+    """The two ends, each (period, row), of the arcs that a graph draws as taken."""
+    line = max(ax.lines, key=lambda line: line.get_linewidth())
+    parts = itertools.groupby(map(tuple, line.get_xydata()), lambda point: np.isnan(point[0]))
+    arcs = [list(points) for is_gap, points in parts if not is_gap]
+    return [(points[0], points[-1]) for points in arcs]
+
+
 def marks_of(ax):
     """Where a graph names broken rules, as {rules: (period, row)}."""
     return {text.get_text(): text.xy for text in ax.texts if hasattr(text, "xy")}
@@ -139,7 +147,8 @@ def test_the_graph_checks_further_rules():
 def test_of_a_large_graph_the_part_round_the_broken_rule_is_drawn():
     day = Instance({f"c{number}": [number] * 100 for number in range(1000)}, [], permanence=2)
     ax = plot_graph(day, ["c999"] * 60 + ["c500"] * 40)
-    assert "periods 49 to 72 of 100, 10 of 1,000 configurations" in ax.get_title("left")
+    assert ax.get_xlabel() == "periods 49 to 72 of 100, from 04:00"
+    assert ax.get_ylabel() == "10 of 1,000 configurations"
     assert rows_of(ax) == [f"c{number}" for number in (*range(8), 500, 999)]
 
 
@@ -148,7 +157,7 @@ def test_a_path_problem_is_drawn_with_its_jumps_and_their_costs():
     path = [(0, None), (3, "a"), (4, None)]
     graph.add_weighted_edges_from([(path[0], path[1], 17), (path[1], path[2], 0), (path[0], (1, "b"), 0)])
     ax = plot_graph(PathProblem(graph=graph, source=path[0], target=path[-1]), path)
-    assert [(line[0, 0], line[-1, 0]) for line in ax.collections[1].get_segments()] == [(0, 3), (3, 4)]
+    assert taken_in(ax) == [((0, 0.5), (3, 0)), ((3, 0), (4, 0.5))]
     assert "17" in drawn_texts(ax)
 
 
@@ -156,8 +165,8 @@ def test_a_rustworkx_path_is_read_by_index():
     problem = PathProblem(graph=SMALL.graph.copy(), source=SMALL.source, target=SMALL.sink)
     for edge, (_, _, payload) in problem.graph.edge_index_map().items():
         problem.graph.update_edge_by_index(edge, payload.cost)
-    taken = plot_graph(problem, [0, 1, 4, 5, 7]).collections[1].get_segments()
-    assert [tuple(line[-1]) for line in taken] == [(1, 0), (2, 1), (3, 0), (4, 0.5)]
+    ax = plot_graph(problem, [0, 1, 4, 5, 7])
+    assert [head for _, head in taken_in(ax)] == [(1, 0), (2, 1), (3, 0), (4, 0.5)]
 
 
 def test_the_front_has_a_point_for_each_trade():
