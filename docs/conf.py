@@ -33,6 +33,7 @@ napoleon_use_ivar = True
 python_use_unqualified_type_names = True
 toc_object_entries_show_parents = "hide"
 
+# day.png, which the README shows, is a copy of gallery/images/sphx_glr_plot_day_001.png.
 sphinx_gallery_conf = {
     "examples_dirs": "../examples",
     "gallery_dirs": "gallery",
