@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -16,7 +16,7 @@ from dacgraph.rcspp._graphs import nodes_and_edges, read_amount
 from dacgraph.rcspp._protocols import Arc
 from dacgraph.rcspp._shortest_path import shortest_path
 from dacgraph.testing._oracle import all_plans, penalty_along
-from dacgraph.testing._smaller import smaller_graphs, smaller_instances, smaller_path_problems
+from dacgraph.testing._shrinking import as_code, simpler_days
 from dacgraph.transforms._reduction import PathProblem
 
 
@@ -66,12 +66,7 @@ def kind_of(problem: object, option: str) -> ProblemKind:
 def describe_problem(problem: object) -> str:
     """In full, and as code where that is short enough to paste into a test."""
     if isinstance(problem, Instance):
-        rows = {
-            name: [None if math.isnan(x) else x for x in row.tolist()] for name, row in problem.excess.items()
-        }
-        rules = f"permanence={problem.permanence}, quiescence={problem.quiescence}"
-        stays = "" if problem.implicit_stay else ", implicit_stay=False"
-        return f"Instance({rows}, {list(problem.transitions)}, {rules}{stays})"
+        return as_code(problem)
     if isinstance(problem, PathProblem):
         ends = f"from {problem.source!r} to {problem.target!r}"
         return f"{describe_problem(problem.graph)}, {ends}, with the resources {list(problem.resources)}"
@@ -151,16 +146,35 @@ def _graph_size(graph: Any) -> int:
     return len(_nodes(graph)) + edges
 
 
+def _smaller_graphs(graph: Any, kept: Collection[Any] = ()) -> Iterator[Any]:
+    """Each copy that lacks one node, other than the `kept` ones, or one edge."""
+    nodes = _nodes(graph)
+    for node in nodes:
+        if node not in kept and len(nodes) > 1:
+            copy = graph.copy()
+            copy.remove_node(node)
+            yield copy
+    for tail, head in graph.edges() if isinstance(graph, networkx.Graph) else graph.edge_list():
+        copy = graph.copy()
+        copy.remove_edge(tail, head)
+        yield copy
+
+
+def _smaller_path_problems(problem: PathProblem) -> Iterator[PathProblem]:
+    for graph in _smaller_graphs(problem.graph, kept=(problem.source, problem.target)):
+        yield attrs.evolve(problem, graph=graph)
+
+
 _DAYS = ProblemKind(
     solutions=all_plans,
     cost=_plan_cost,
     size=lambda day: day.sink + 1 + len(day._dag.heads),
-    smaller=smaller_instances,
+    smaller=simpler_days,
 )
 _PATHS = ProblemKind(
     solutions=_paths,
     cost=_path_cost,
     size=lambda problem: _graph_size(problem.graph) + len(problem.resources),
-    smaller=smaller_path_problems,
+    smaller=_smaller_path_problems,
 )
-_TOURS = ProblemKind(solutions=_tours, cost=_tour_cost, size=_graph_size, smaller=smaller_graphs)
+_TOURS = ProblemKind(solutions=_tours, cost=_tour_cost, size=_graph_size, smaller=_smaller_graphs)

@@ -41,7 +41,7 @@ class ReductionError(AssertionError):
     ...     verify_reduction(forget_the_rules, [Instance({"a": [0, 7, 7], "b": [4, 0, 0]}, permanence=3)])
     ... except ReductionError as error:
     ...     print(error.problem.periods, error.reason)
-    2 the best cost is 4, but the reduced problem's with the offset is 0
+    2 the best cost is 1, but the reduced problem's with the offset is 0
     """
 
     def __init__(self, reason: str, problem: Any) -> None:

@@ -6,6 +6,7 @@ whatever the arcs cost, and whichever are missing.
 
 import bisect
 import functools
+import itertools
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, Literal, final, get_args
@@ -13,7 +14,7 @@ from typing import Any, Literal, final, get_args
 from dacgraph._errors import InputError, did_you_mean
 from dacgraph.model._steadiness import Permanence, Quiescence
 from dacgraph.rcspp._composite import Composite
-from dacgraph.rcspp._dominance import Label, Test
+from dacgraph.rcspp._dominance import Test
 from dacgraph.rcspp._network import Network
 from dacgraph.thesis._condition import Condition, releases_reader
 
@@ -42,29 +43,13 @@ class MissesNoSwitch(Condition):
     _rule = Permanence
 
     def _bind(self, rules: Composite, network: Network) -> Test:
-        owed = self._place(rules, Permanence)
-        offers_switch = functools.lru_cache(maxsize=256)(functools.partial(_offers_switch, network))
+        owed, first_switch = self._place(rules, Permanence), _Exits(network).first_switch
 
         def test(label: Any, other: Any, node: Any) -> bool:
             own, others = label.states[owed], other.states[owed]
-            return own <= others or not offers_switch(label.node, others, own)
+            return own <= others or first_switch(label.node, own) == first_switch(label.node, others)
 
         return test
-
-
-def _offers_switch(network: Network, node: int, first: int, end: int) -> bool:
-    """Whether the run at `node` can end in a switch after a number of stays in range(first, end)."""
-    name = network.name_of(node)[1]
-    for stayed in range(end):
-        heads = [head for _, head, _ in network.arcs_from(node) if head != network.target]
-        # A node's stay arc comes before its switches.
-        can_stay = bool(heads) and network.name_of(heads[0])[1] == name
-        if stayed >= first and len(heads) > can_stay:
-            return True
-        if not can_stay:
-            break
-        node = heads[0]
-    return False
 
 
 @final
@@ -109,18 +94,51 @@ class MissesNoReturn(Condition):
         owed, barred = self._place(rules, Permanence), self._place(rules, Quiescence)
         lookahead = _by_availability if self._lookahead == "availability" else _by_reachability
         may_visit = functools.lru_cache(maxsize=4096)(lookahead(network))
-        releases_of = releases_reader(barred)
+        releases_of, first_switch = releases_reader(barred), _Exits(network).first_switch
 
-        def test(label: Any, other: Label, node: Any) -> bool:
-            releases, first_switch = releases_of(other), node[0] + other.states[owed] + 1
+        def test(label: Any, other: Any, node: Any) -> bool:
+            # The window opens with the first switch on offer, not the first allowed, for transitivity's sake.
+            releases, earliest = releases_of(other), first_switch(other.node, other.states[owed])
             # The latest releases are the likeliest to decide.
             for name, release in reversed(label.states[barred]):
                 first = releases.get(name, 0)
-                if first < release and may_visit(label.node, name, max(first, first_switch), release):
+                if first < release and may_visit(label.node, name, max(first, earliest), release):
                     return False
             return True
 
         return test
+
+
+class _Exits:
+    """When runs can end."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._first_from: dict[int | None, int] = {None: network.name_of(network.target)[0]}
+        self.first_switch = functools.lru_cache(maxsize=256)(self._first_switch)
+
+    def _first_switch(self, node: int | None, owed: int) -> int:
+        """The first period that a label can enter by a switch; past the end of the day if there is none."""
+        while owed and node is not None:
+            node, owed = self._moves(node)[0], owed - 1
+        passed = []
+        while node is not None and node not in self._first_from:
+            passed.append(node)
+            stay, can_switch = self._moves(node)
+            if can_switch:
+                self._first_from[node] = self._network.name_of(node)[0] + 1
+            else:
+                node = stay
+        self._first_from.update(dict.fromkeys(passed, self._first_from[node]))
+        return self._first_from[node]
+
+    def _moves(self, node: int) -> tuple[int | None, bool]:
+        """Where staying leads, and whether there is another way on. A stay is its node's first arc."""
+        network = self._network
+        heads = [head for _, head, _ in itertools.islice(network.arcs_from(node), 2)]
+        if heads and network.name_of(heads[0])[1] == network.name_of(node)[1]:
+            return heads[0], len(heads) > 1
+        return None, bool(heads)
 
 
 def _by_availability(network: Network) -> MayVisit:

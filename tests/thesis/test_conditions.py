@@ -6,6 +6,7 @@ import pytest
 
 from dacgraph import InputError, Instance, MaxSwitches, Permanence, Quiescence, Transition, solve
 from dacgraph.rcspp import ByResource, Dominance, FunctionResource, NoDearer
+from dacgraph.testing import check_dominance
 from dacgraph.thesis import BarsNoLonger, BarsNoOther, MissesNoReturn, MissesNoSwitch, OwesNoMore
 
 FIRST = (NoDearer(), OwesNoMore(), BarsNoOther(), BarsNoLonger())
@@ -17,9 +18,9 @@ def joined(conditions):
     return functools.reduce(operator.and_, conditions)
 
 
-def sparse_day(seed):
-    """Too long for brute force, and with so many gaps that the second dominance has much to forgive."""
-    draw, names, periods = random.Random(seed), "abcde", 14
+def sparse_day(seed, periods=14):
+    """With so many gaps that the second dominance has much to forgive."""
+    draw, names = random.Random(seed), "abcde"
     excess = {
         name: [draw.randrange(9) if draw.random() < 0.85 else None for _ in range(periods)] for name in names
     }
@@ -70,6 +71,12 @@ def test_no_dominance_drops_a_needed_label(solved_days, options):
 )
 def test_every_condition_is_needed(solved_days, rest):
     assert not is_exact(solved_days, method="dom1", dominance=rest)
+
+
+@pytest.mark.parametrize("conditions", [FIRST, SECOND, (*SECOND[:2], MissesNoReturn())], ids=repr)
+def test_each_dominance_obeys_the_laws(conditions):
+    days = [sparse_day(seed, periods=7)[0].replace(permanence=2, quiescence=5) for seed in range(15)]
+    assert check_dominance(joined(conditions), on=days).dominated
 
 
 def test_further_resources_are_compared_unless_the_dominance_speaks_of_them():
