@@ -31,14 +31,14 @@ def generate(
     ] = "sparse",
     merge: Annotated[int, Option(metavar="K", help="How many catalogues of configurations to unite.")] = 1,
     augment: Annotated[int, Option(metavar="N", help="Further configurations for every hour.")] = 0,
-    seed: Annotated[int, Option(metavar="S", min=0, help="The same seed gives the same bytes.")] = 0,
-    graph_seed: Annotated[int | None, Option(metavar="S", min=0, help="Another seed for the graph.")] = None,
-    traffic_seed: Annotated[int | None, Option(metavar="S", min=0, help="Another for the traffic.")] = None,
+    seed: Annotated[int, Option(metavar="S", help="The same seed gives the same bytes.")] = 0,
+    graph_seed: Annotated[int | None, Option(metavar="S", help="Another seed for the graph.")] = None,
+    traffic_seed: Annotated[int | None, Option(metavar="S", help="Another for the traffic.")] = None,
     form: Format,
 ) -> int:
     """Make a synthetic instance, like those of the thesis."""
     require_writable(output)
-    with Watch("generating"):
+    with Watch("generating"), in_flags():
         instance = airspace.generate(
             kind, merge=merge, augment=augment, seed=seed, graph_seed=graph_seed, traffic_seed=traffic_seed
         )
@@ -97,7 +97,7 @@ class TrafficOptions(Group):
         }
 
 
-def import_nest(
+def nest(
     folder: Annotated[Path, Argument(metavar="DIR", help="The folder of NEST files.")],
     *,
     acc: Annotated[
@@ -136,7 +136,7 @@ def import_nest(
     return _save(imported, output, overwrite, form)
 
 
-def import_geojson(
+def geojson(
     path: Annotated[Path, Argument(metavar="FILE", help="The sectors, with lower and upper levels.")],
     *,
     traffic: Annotated[Path, _TRAFFIC],

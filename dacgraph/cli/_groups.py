@@ -3,10 +3,14 @@
 import copy
 import functools
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, TypeGuard, get_args
 
 import attrs
+import typer
+import typer.main
+
+from dacgraph._errors import InputError
 
 
 @attrs.frozen
@@ -84,6 +88,25 @@ def build(group: Any, values: Mapping[str, Any]) -> Any:
             for field in _fields(group)
         }
     )
+
+
+def parsed(group: Any, words: Sequence[str]) -> Group:
+    """A group from words of the command line."""
+    try:
+        found: Group = _parser(group).main(words, "dacgraph", standalone_mode=False)
+    except typer.TyperException as error:
+        raise InputError(error.message) from None
+    return found
+
+
+@functools.cache
+def _parser(group: Any) -> Any:
+    def identity(options: group) -> Any:
+        return options
+
+    program = typer.Typer(add_completion=False)
+    program.command()(flattened(identity))
+    return typer.main.get_command(program)
 
 
 def _fields(group: type[Group]) -> list["attrs.Attribute[Any]"]:

@@ -9,10 +9,11 @@ from typer import Argument, Option
 
 from dacgraph.airspace import Airspace, Load
 from dacgraph.airspace._timestamps import DateOrder
-from dacgraph.cli._groups import Group
+from dacgraph.cli._groups import Group, flag
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits
 from dacgraph.io._read import instance_from, read_source
 from dacgraph.model import Instance
+from dacgraph.model._values import whole_number
 
 _FOR_THE_FILES = ("encoding", "date_order")
 _FOR_THE_LOAD = ("demand", "window", "capacity_scale", "date", "days", "period_minutes")
@@ -32,22 +33,21 @@ DaysOption = Annotated[int | None, Option(metavar="N", help="Days to take, from 
 class SizeOptions(Group):
     panel = "Limits on the input"
 
-    max_arcs: Annotated[int | None, Option(metavar="N", min=1, help=f"Arcs ({DEFAULT_LIMITS.arcs:,}).")]
+    max_arcs: Annotated[int | None, Option(metavar="N", help=f"Arcs ({DEFAULT_LIMITS.arcs:,}).")]
     max_unzipped_bytes: Annotated[
-        int | None, Option(metavar="N", min=1, help=f"Size of a file ({DEFAULT_LIMITS.unzipped_bytes:,}).")
+        int | None, Option(metavar="N", help=f"Size of a file ({DEFAULT_LIMITS.unzipped_bytes:,}).")
     ]
 
     def value(self) -> Limits:
-        return Limits(**{name.removeprefix("max_"): limit for name, limit in self.given().items()})
+        given = self.given().items()
+        return Limits(**{name.removeprefix("max_"): whole_number(flag(name), n, 1) for name, n in given})
 
 
 @attrs.frozen
 class LimitOptions(SizeOptions):
-    max_periods: Annotated[
-        int | None, Option(metavar="N", min=1, help=f"Periods ({DEFAULT_LIMITS.periods:,}).")
-    ]
+    max_periods: Annotated[int | None, Option(metavar="N", help=f"Periods ({DEFAULT_LIMITS.periods:,}).")]
     max_json_depth: Annotated[
-        int | None, Option(metavar="N", min=1, help=f"Nesting in JSON ({DEFAULT_LIMITS.json_depth}).")
+        int | None, Option(metavar="N", help=f"Nesting in JSON ({DEFAULT_LIMITS.json_depth}).")
     ]
 
 

@@ -8,31 +8,20 @@ from collections.abc import Callable, Sequence
 from typing import Annotated, Any, NoReturn
 
 import typer
+import typer.core
 import typer.main
 
 from dacgraph._errors import InputError, MissingExtraError
 from dacgraph._version import __version__
 from dacgraph.airspace import InputWarning
-from dacgraph.cli import _file_commands, _path_commands, _plan_commands
+from dacgraph.cli._batch_command import batch
+from dacgraph.cli._file_commands import export, generate, geojson, nest
 from dacgraph.cli._groups import flattened
+from dacgraph.cli._path_commands import rcspp, tsp
+from dacgraph.cli._plan_commands import check, demo, front, report, solve
 from dacgraph.cli._terminal import note, say, say_json
 
 _NO_ANSWER, _BAD_INPUT = 1, 2
-_COMMANDS: dict[str, list[Callable[..., int]]] = {
-    "Plans": [
-        _plan_commands.demo,
-        _plan_commands.solve,
-        _plan_commands.check,
-        _plan_commands.front,
-        _plan_commands.report,
-    ],
-    "Files": [_file_commands.generate, _file_commands.export],
-    "Other problems": [_path_commands.rcspp, _path_commands.tsp],
-}
-_IMPORTS: dict[str, Callable[..., int]] = {
-    "nest": _file_commands.import_nest,
-    "geojson": _file_commands.import_geojson,
-}
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
@@ -95,18 +84,42 @@ def _guarded(command: Callable[..., int]) -> Callable[..., int]:
     return run
 
 
+class _Command(typer.core.TyperCommand):
+    """Its help gives a flag no type."""
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_types(super().get_params(ctx))
+
+
+class _Commands(typer.core.TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_types(super().get_params(ctx))
+
+
+def _without_types(parameters: list[Any]) -> list[Any]:
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
 @functools.cache
 def _program() -> Any:
-    program = typer.Typer(add_completion=False, context_settings={"help_option_names": ["--help", "-h"]})
+    settings = {"help_option_names": ["--help", "-h"]}
+    program = typer.Typer(cls=_Commands, add_completion=False, context_settings=settings)
     program.callback()(_dacgraph)
-    for panel, commands in _COMMANDS.items():
-        for command in commands:
-            program.command(rich_help_panel=panel)(_guarded(flattened(command)))
-    imports = typer.Typer(help="Make an airspace folder from sector shapes and trajectories.")
-    for name, command in _IMPORTS.items():
-        imports.command(name)(_guarded(flattened(command)))
+    _add(program, "Plans", demo, solve, check, front, report, batch)
+    _add(program, "Files", generate, export)
+    _add(program, "Other problems", rcspp, tsp)
+    imports = typer.Typer(cls=_Commands, help="Make an airspace folder from sector shapes and trajectories.")
+    _add(imports, "Sources", nest, geojson)
     program.add_typer(imports, name="import", rich_help_panel="Files")
     return typer.main.get_command(program)
+
+
+def _add(program: typer.Typer, panel: str, *commands: Callable[..., int]) -> None:
+    for command in commands:
+        program.command(cls=_Command, rich_help_panel=panel)(_guarded(flattened(command)))
 
 
 def _show_version(is_asked: bool) -> None:
@@ -120,7 +133,10 @@ def _dacgraph(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Plan which airspace configurations to open through a day. Start with: dacgraph demo"""
+    """Plan which airspace configurations to open through a day.
+
+    Start with: dacgraph demo
+    """
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

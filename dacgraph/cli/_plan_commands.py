@@ -21,7 +21,7 @@ from dacgraph.cli._output import (
 )
 from dacgraph.cli._planning import Planning, Solving, explained, show_explanation
 from dacgraph.cli._progress import Watch
-from dacgraph.cli._question import Question
+from dacgraph.cli._question import Question, require_use_for_margin
 from dacgraph.cli._tables import headline, show_points, show_verdict
 from dacgraph.cli._terminal import json_text, note, say, say_json
 from dacgraph.io import demo_airspace, read_plan, write_airspace, write_plan
@@ -88,6 +88,7 @@ def check(
 ) -> int:
     """Give the cost of a plan, and each rule that it breaks."""
     started = time.perf_counter()
+    require_use_for_margin(question.given())
     with Watch("reading"):
         instance, asked = question.pose(question.reading.source(path), str(path))
         plan = read_plan(plan_path, instance, **question.reading.for_plans())

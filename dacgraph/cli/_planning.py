@@ -10,11 +10,12 @@ from dacgraph.airspace import Airspace
 from dacgraph.cli._groups import Group
 from dacgraph.cli._output import Format, exit_status
 from dacgraph.cli._progress import Watch
-from dacgraph.cli._question import PastOptions, Question, RankOptions
+from dacgraph.cli._question import PastOptions, Question, RankOptions, require_use_for_margin
 from dacgraph.cli._rule_options import Asked
 from dacgraph.cli._search_options import BestOptions, MethodOptions, StopOptions
 from dacgraph.cli._tables import show_result
 from dacgraph.cli._terminal import say, say_json
+from dacgraph.cli._values import blamed_on
 from dacgraph.cli._wording import in_flags, reworded
 from dacgraph.model import Instance, Result
 
@@ -25,6 +26,7 @@ _SECONDS_TO_EXPLAIN = 5.0
 class Day:
     """An input, read and set up as the options ask."""
 
+    where: str
     source: Airspace | Instance
     instance: Instance
     asked: list[Asked]
@@ -41,16 +43,19 @@ class Planning(Group):
     past: PastOptions
     question: Question
 
+    def __attrs_post_init__(self) -> None:
+        require_use_for_margin(self.given())
+
     def day(self, given: Path | Airspace) -> Day:
         reading = self.question.reading
         source, where = (
             (reading.source(given), str(given)) if isinstance(given, Path) else (given, given.name)
         )
         instance, asked = self.question.pose(source, where)
-        return Day(source, instance, asked, self.past.read(instance, reading))
+        return Day(where, source, instance, asked, self.past.read(instance, reading))
 
     def front(self, day: Day, against: Any, watch: Watch) -> "solvers.Front":
-        with in_flags(day.asked):
+        with blamed_on(day.where), in_flags(day.asked):
             return solvers.front(**day.arguments(), against=against, **self.search_arguments(watch))
 
     def why_infeasible(self, day: Day, watch: Watch) -> "solvers.Explanation | None":
@@ -91,8 +96,8 @@ class Solving(Group):
         planning = self.planning
         with Watch("reading") as watch:
             day = planning.day(given)
-            day = attrs.evolve(day, instance=self.rank.applied_to(day.instance))
-            with in_flags(day.asked):
+            with blamed_on(day.where), in_flags(day.asked):
+                day = attrs.evolve(day, instance=self.rank.applied_to(day.instance))
                 result = solvers.solve(
                     **day.arguments(), **self.best.given(), **planning.search_arguments(watch)
                 )
@@ -104,7 +109,9 @@ class Solving(Group):
 def explained(explanation: "solvers.Explanation | None", day: Day) -> dict[str, Any]:
     if explanation is None:
         return {}
-    return {"explanation": explanation.to_dict() | {"message": reworded(str(explanation), day.asked)}}
+    facts = explanation.to_dict()
+    rules = [reworded(rule, day.asked) for rule in facts["rules"]]
+    return {"explanation": facts | {"rules": rules, "message": reworded(facts["message"], day.asked)}}
 
 
 def show_explanation(explanation: "solvers.Explanation | None", day: Day) -> None:

@@ -43,6 +43,10 @@ class Watch:
         """For the `progress=` of a search."""
         self.show(progress.activity or "searching", progress.done, _figures(progress.cost, progress.bound))
 
+    def count(self, done: int, total: int) -> None:
+        """For the `progress=` of a batch."""
+        self.show("solving", done / total, f"{done:,} of {total:,} rows")
+
     def show(self, activity: str, done: float | None = None, details: str = "") -> None:
         self._state = _State(printable(activity), done, details)
         if activity.startswith(_ANNOUNCED_AT_ONCE) and activity not in self._announced:

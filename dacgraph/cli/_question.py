@@ -1,6 +1,7 @@
 """From an input and its options to what the library is asked: an instance, resources and a past."""
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -55,7 +56,8 @@ class ScenarioOptions(Group):
             return instance, []
         if self.objective == "worst":
             with blamed_on("--scenario"):
-                return instance, [("--objective worst", *validated(instance, [WorstCase(others)]))]
+                (worst,) = validated(instance, [WorstCase(others)])
+            return instance, [("--objective worst", worst)]
         with blamed_on(f"--weights {self.weights}"):
             weights = None if self.weights is None else [number(each) for each in self.weights.split(",")]
             if weights is not None and len(weights) != len(others) + 1:
@@ -90,6 +92,11 @@ class Question(Group):
             if _DATE.fullmatch(text) and not Path(text).exists():
                 return self.reading.instance(source, where, date=text).replace(name=text)
             return self.reading.instance(self.reading.source(Path(text)), text)
+
+
+def require_use_for_margin(given: Collection[str]) -> None:
+    if "demand_margin" in given and "gamma" not in given:
+        raise InputError("--demand-margin needs --gamma G, the number of periods in which demand is higher")
 
 
 @attrs.frozen

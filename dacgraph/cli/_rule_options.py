@@ -18,8 +18,8 @@ from dacgraph.model._protocols import Rule
 Asked = tuple[str, Rule]
 
 
-def _count(least: int, text: str) -> Any:
-    return Option(metavar="N", min=least, help=text)
+def _count(text: str) -> Any:
+    return Option(metavar="N", help=text)
 
 
 def _cost(text: str) -> Any:
@@ -30,17 +30,17 @@ def _cost(text: str) -> Any:
 class RuleOptions(Group):
     panel = "Rules (lengths are in periods; * may be repeated)"
 
-    permanence: Annotated[int | None, _count(1, "The shortest run, in place of the input's.")]
-    quiescence: Annotated[int | None, _count(1, "The shortest rest before a return, likewise.")]
+    permanence: Annotated[int | None, _count("The shortest run, in place of the input's.")]
+    quiescence: Annotated[int | None, _count("The shortest rest before a return, likewise.")]
     permanence_of: Annotated[list[str] | None, Option(metavar="NAME=N", help="* For one configuration.")]
     quiescence_of: Annotated[list[str] | None, Option(metavar="NAME=N", help="* For one configuration.")]
-    max_switches: Annotated[int | None, _count(0, "At most N switches.")]
+    max_switches: Annotated[int | None, _count("At most N switches.")]
     max_switches_in_window: Annotated[
         list[str] | None, Option(metavar="N/W", help="* At most N switches in any W periods.")
     ]
-    max_dwell: Annotated[int | None, _count(1, "The longest run.")]
-    max_sector_periods: Annotated[int | None, _count(0, "The most open sectors, summed over the periods.")]
-    sector_permanence: Annotated[int | None, _count(1, "How long a sector stays open, across switches.")]
+    max_dwell: Annotated[int | None, _count("The longest run.")]
+    max_sector_periods: Annotated[int | None, _count("The most open sectors, summed over the periods.")]
+    sector_permanence: Annotated[int | None, _count("How long a sector stays open, across switches.")]
     require: Annotated[
         list[str] | None,
         Option(metavar="NAME@TIMES", help="* Keep a configuration, as in 3A@08:00-10:30, or all day."),
@@ -59,7 +59,7 @@ class CostOptions(Group):
     soft_permanence: Annotated[
         str | None, Option(metavar="N:COST", help="For each period by which a run is shorter than N.")
     ]
-    gamma: Annotated[int | None, Option(metavar="G", min=0, help="The G largest deviations along the plan.")]
+    gamma: Annotated[int | None, Option(metavar="G", help="The G largest deviations along the plan.")]
 
 
 @attrs.frozen

@@ -1,6 +1,5 @@
 """The options that say how to search, and when to stop."""
 
-import math
 import time
 from collections.abc import Mapping
 from typing import Annotated, Any
@@ -20,7 +19,7 @@ _PANEL = "Search"
 class BestOptions(Group):
     panel = _PANEL
 
-    best: Annotated[int | None, Option(metavar="K", min=1, help="Give the K best plans.")]
+    best: Annotated[int | None, Option(metavar="K", help="Give the K best plans.")]
 
 
 @attrs.frozen
@@ -44,13 +43,13 @@ class MethodOptions(Group):
     lookahead: Annotated[
         str | None, Option(metavar="KIND", help="For dom2: its window, by availability or reachability.")
     ]
-    keep: Annotated[int | None, Option(metavar="K", min=1, help="For beam: the labels kept at a node.")]
-    top: Annotated[int | None, Option(metavar="N", min=1, help="For ranked: the best switches tried.")]
+    keep: Annotated[int | None, Option(metavar="K", help="For beam: the labels kept at a node.")]
+    top: Annotated[int | None, Option(metavar="N", help="For ranked: the best switches tried.")]
 
 
-def _is_a_number(_: object, field: "attrs.Attribute[Any]", value: float | None) -> None:
-    if value is not None and math.isnan(value):
-        raise InputError(f"{flag(field.name)} must be a number >= 0, not {value}")
+def _not_negative(_: object, field: "attrs.Attribute[Any]", value: float | None) -> None:
+    if value is not None and not value >= 0:
+        raise InputError(f"{flag(field.name)} must be a number >= 0, not {shown(value)}")
 
 
 @attrs.frozen
@@ -60,12 +59,12 @@ class StopOptions(Group):
     panel = _PANEL
 
     time_limit: Annotated[
-        float | None, Option(metavar="SECONDS", min=0, help="Then give the best answer so far.")
-    ] = attrs.field(validator=_is_a_number)
+        float | None, Option(metavar="SECONDS", help="Then give the best answer so far.")
+    ] = attrs.field(validator=_not_negative)
     memory_limit: Annotated[
         float | None,
-        Option(metavar="MIB", min=0, help=f"Likewise, for the search's memory ({DEFAULT_MEMORY_LIMIT})."),
-    ] = attrs.field(validator=_is_a_number)
+        Option(metavar="MIB", help=f"Likewise, for the search's memory ({DEFAULT_MEMORY_LIMIT})."),
+    ] = attrs.field(validator=_not_negative)
     _started: float = attrs.field(init=False, factory=time.perf_counter)
 
     def remaining(self, *, at_most: float | None = None) -> dict[str, Any]:

@@ -6,33 +6,37 @@ from collections.abc import Iterable, Iterator
 
 from dacgraph._errors import InputError
 from dacgraph.cli._groups import flag
-from dacgraph.cli._rule_options import Asked
 from dacgraph.rcspp._composite import describe
 
-_PARAMETERS = "method|compiled|best|past|keep|top|lookahead|against|search|model|time_limit|memory_limit"
-# Text in quotes is matched first and kept, because it is the user's own.
-_KEYWORD = re.compile(rf'"[^"]*"|\b(?P<name>{_PARAMETERS})=(?P<value>"[\w-]*"|\w*)')
+_PARAMETER = (
+    "(?:compiled|best|keep|top|lookahead|workers|scheduler|max_arcs|merge|augment|(?:graph_|traffic_)?seed)"
+)
+_AS_A_PARAMETER = re.compile(rf"^{_PARAMETER}(?= must| is)|(?<=cannot honour ){_PARAMETER}\b|\b{_PARAMETER}=")
+_OWN_RULE = re.compile(r"\b(Permanence|Quiescence)\((\d+)\)")
+_ADVICE_FOR_PYTHON = {", which has no rows(): add that method, or solve by labels": ': use "auto"'}
+
+# Each resource, after the words that asked for it.
+Origins = Iterable[tuple[str, object]]
 
 
-def reworded(text: str, asked: Iterable[Asked] = ()) -> str:
-    """Name each resource by the option that made it, and each keyword argument by its flag."""
-    for words, resource in asked:
+def reworded(text: str, origins: Origins = ()) -> str:
+    """Name each resource by the option that made it, and each parameter by its flag."""
+    for words, resource in origins:
         text = text.replace(describe(resource), words)
-    return _KEYWORD.sub(_as_flag, text)
+    for advice, other in _ADVICE_FOR_PYTHON.items():
+        text = text.replace(advice, other)
+    text = _OWN_RULE.sub(lambda found: f"a {found[1].lower()} of {found[2]}", text)
+    return _AS_A_PARAMETER.sub(_as_flag, text)
 
 
 @contextlib.contextmanager
-def in_flags(asked: Iterable[Asked] = ()) -> Iterator[None]:
+def in_flags(origins: Origins = ()) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(reworded(str(error), asked)) from None
+        raise InputError(reworded(str(error), origins)) from None
 
 
 def _as_flag(found: re.Match[str]) -> str:
-    name, value = found["name"], found["value"]
-    if name is None:
-        return found[0]
-    if value in ("True", "False"):
-        return flag(name if value == "True" else f"no_{name}")
-    return " ".join(filter(None, (flag(name), value.strip('"'))))
+    is_before_a_value = found.string[found.end() :][:1].isalnum()
+    return flag(found[0].removesuffix("=")) + (" " if is_before_a_value else "")

@@ -1,0 +1,105 @@
+"""One solve, wherever it runs. A process reads an input once, and keeps it for the solves that follow."""
+
+import contextlib
+import datetime as dt
+import pickle
+import threading
+import warnings
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from dacgraph._errors import InputError
+from dacgraph.airspace import Airspace, InputWarning
+from dacgraph.batch._fingerprint import digest_of_input
+from dacgraph.io._read import instance_from, read_source
+from dacgraph.model import Instance, Result
+
+# What a row says of its solve, as plain values.
+Findings = dict[str, Any]
+
+_INPUTS_KEPT = 2
+_kept: dict[str, "Loaded"] = {}
+# Threads share the inputs kept, and the filters that catch warnings.
+_reading = threading.Lock()
+
+
+@attrs.frozen
+class Loaded:
+    """An input as it was read, or why it could not be."""
+
+    content: Airspace | Instance | str
+    warnings: tuple[str, ...] = ()
+
+
+@attrs.frozen(kw_only=True)
+class Source:
+    """How a worker knows an input, and where it may find it."""
+
+    name: str
+    key: str
+    path: Path | None = None
+    digest: str | None = None
+    options: Mapping[str, Any] = attrs.field(factory=dict, eq=False)
+
+    def read(self) -> Loaded | None:
+        """`None` if the files are not here, or are not those that the batch began with."""
+        if self.path is None or digest_of_input(self.path) != self.digest:
+            return None
+        with _caught_warnings() as caught:
+            try:
+                content: Airspace | Instance | str = read_source(self.path, **self.options)
+            except InputError as error:
+                content = str(error)
+        return Loaded(content, tuple(caught))
+
+
+def work(source: Source, date: dt.date | None, variant: bytes, parcel: bytes | None) -> Findings | None:
+    """`None` asks for the same task again, with the input as a `parcel`."""
+    try:
+        options, solver = pickle.loads(variant)
+        with _reading:
+            if (loaded := _find(source, parcel)) is None:
+                return None
+            if isinstance(loaded.content, str):
+                return failure(loaded.content)
+            with _caught_warnings() as caught:
+                instance = instance_from(loaded.content, source.name, date=date, **options)
+        return _findings(solver(instance)) | {"warnings": [*loaded.warnings, *caught]}
+    except InputError as error:
+        return failure(str(error))
+    except Exception as error:
+        return failure(f"{type(error).__name__}: {error}")
+
+
+def failure(message: str) -> Findings:
+    return {"status": "error", "error": message}
+
+
+def _find(source: Source, parcel: bytes | None) -> Loaded | None:
+    loaded = _kept.pop(source.key, None) or (source.read() if parcel is None else pickle.loads(parcel))
+    if loaded is not None:
+        _kept[source.key] = loaded
+        for key in list(_kept)[:-_INPUTS_KEPT]:
+            del _kept[key]
+    return loaded
+
+
+def _findings(result: Result) -> Findings:
+    figures = ("status", "cost", "bound", "plan", "switches", "sector_periods", "operated_excess")
+    return (
+        {name: getattr(result, name) for name in figures}
+        | {name: result.stats[name] for name in ("seconds", "labels", "stopped")}
+        | {"runs": " | ".join(f"{run.start} {run.configuration}" for run in result.runs)}
+    )
+
+
+@contextlib.contextmanager
+def _caught_warnings() -> Iterator[list[str]]:
+    """Yields a list that has the messages once the block has ended."""
+    messages: list[str] = []
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        yield messages
+    messages += dict.fromkeys(str(each.message) for each in caught if each.category is InputWarning)
