@@ -3,6 +3,7 @@
 import importlib
 import inspect
 import pkgutil
+import re
 from pathlib import Path
 
 import dacgraph
@@ -26,7 +27,9 @@ def public_names():
 
 def directive(name, value):
     if inspect.isclass(value):
-        return f".. auto{'exception' if issubclass(value, Exception) else 'class'}:: {name}\n   :members:"
+        if issubclass(value, Exception):
+            return f".. autoexception:: {name}\n   :show-inheritance:"
+        return f".. autoclass:: {name}\n   :members:\n   :inherited-members: tuple"
     return f".. auto{'function' if inspect.isroutine(value) else 'data'}:: {name}"
 
 
@@ -53,6 +56,11 @@ def write_pages(app):
         path.write_text(text, encoding="utf-8")
 
 
+def drop_private_parameters(_app, _kind, _name, _value, _options, signature, returned):
+    return signature and re.sub(r", _\w+: [^,)]+", "", signature), returned
+
+
 def setup(app):
+    app.connect("autodoc-process-signature", drop_private_parameters)
     app.connect("builder-inited", write_pages)
     return {"parallel_read_safe": True}

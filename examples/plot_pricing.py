@@ -68,6 +68,7 @@ stops = route.path[1:]
 opens, closes = zip(*(windows[stop] for stop in stops), strict=True)
 timetable.hlines(stops, opens, closes, linewidth=12, color="#b9d3e8", label="window")
 timetable.plot(times[1:], stops, "o-", color="#0072b2", label="the van")
-timetable.set(title="Its timetable", xlabel="minutes", yinverted=True)
+timetable.set(title="Its timetable", xlabel="minutes")
+timetable.invert_yaxis()
 timetable.legend()
 plt.show()

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from dacgraph._errors import InputError
 from dacgraph.model import Result
@@ -57,6 +57,7 @@ def plot_front(front: Front, *, ax: Axes | None = None) -> Axes:
     ax.set(xlabel=front.against, ylabel="cost")
     ax.margins(0.07, 0.1)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.yaxis.set_major_formatter(_tick_label)
     ax.grid(color=FAINT)
     name, caveat = front.points[0].instance.name, "" if front.status == "optimal" else " (incomplete)"
     _style.set_title(ax, f"{short(name, 40)}: cost against {front.against}{caveat}")
@@ -103,9 +104,13 @@ def plot_labels(results: Mapping[str, Result], *, ax: Axes | None = None) -> Axe
     ax.set_yscale("log", nonpositive="mask")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda count, _: amount(count)))
+    ax.yaxis.set_major_formatter(_tick_label)
     ax.yaxis.set_minor_formatter(NullFormatter())
     ax.grid(axis="y", color=FAINT)
     _style.set_title(ax, "Labels in each period")
     _style.add_legend(ax, entries)
     return ax
+
+
+def _tick_label(value: float, _place: float) -> str:
+    return f"{value:,.10g}"

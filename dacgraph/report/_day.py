@@ -15,11 +15,12 @@ from matplotlib.ticker import MaxNLocator
 
 from dacgraph.model import Instance, Result
 from dacgraph.report import _style
-from dacgraph.report._style import AS_TEXT, FAINT, INK, VERMILION, amount, short, stretches
+from dacgraph.report._style import AS_TEXT, FAINT, INK, amount, short, stretches
 from dacgraph.report._time_axis import set_time_axis
 
 # Heights, as parts of the axes.
 _BAND, _GAP = 0.22, 0.025
+_EXCESS = "#e08640"
 _WITHOUT_SECTORS = ("#d3e3f1", "#b9d3e8")
 _MOST_SHADES_LISTED = 6
 
@@ -77,7 +78,7 @@ def plot_day(result: Result, *, ax: Axes | None = None) -> Axes:
 def _title(result: Result) -> str:
     facts: list[str] = [result.status]
     if result.cost is not None:
-        facts += [f"cost {amount(result.cost)}", f"{result.switches} switch{'es' * (result.switches != 1)}"]
+        facts += [f"cost {amount(result.cost)}", f"{result.switches:,} switch{'es' * (result.switches != 1)}"]
     return f"{short(result.instance.name, 40)}: {', '.join(facts)}"
 
 
@@ -124,7 +125,8 @@ def _draw_excess(ax: Axes, day: Instance, plan: Sequence[str], height: float) ->
     """Fill the lowest `height` of the axes, and return the legend's entries."""
     edges = np.arange(day.periods + 1) * day.period_minutes / 60
     excess = np.nan_to_num([day.excess[name][place] for place, name in enumerate(plan)])
-    filled = ax.stairs(excess, edges, fill=True, color=VERMILION, alpha=0.75, linewidth=0)
+    # The outline keeps a peak visible that is narrower than a pixel.
+    filled = ax.stairs(excess, edges, fill=True, facecolor=_EXCESS, edgecolor=_EXCESS, linewidth=0.5)
     entries: list[tuple[Artist, str]] = [(filled, f"excess of the plan: {amount(excess.sum())}")]
     highest = excess.max()
     if day.operated is not None:

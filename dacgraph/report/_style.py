@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -77,7 +78,6 @@ def set_title(ax: Axes, title: str) -> None:
 
 def add_legend(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
     """A legend under the axes, where it hides nothing."""
-    needs, width = [0.4 + 0.065 * len(label) for _, label in entries], inches(ax)[0]
     drop = 0.5 if ax.get_xlabel() else 0.3
     legend = ax.legend(
         [handle for handle, _ in entries],
@@ -85,7 +85,7 @@ def add_legend(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
         loc="upper left",
         bbox_to_anchor=(0, 0),
         bbox_transform=ax.transAxes + ScaledTranslation(0, -drop, ax.figure.dpi_scale_trans),
-        ncols=len(entries) if sum(needs) <= width else max(1, int(width / max(needs))),
+        ncols=_columns_that_fit([label for _, label in entries], inches(ax)[0]),
         frameon=False,
         fontsize=9,
         borderaxespad=0,
@@ -97,6 +97,12 @@ def add_legend(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
     # Set afterwards, because a legend drops labels that start with an underscore.
     for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
         text.set(text=label, **AS_TEXT)
+
+
+def _columns_that_fit(labels: Sequence[str], width: float) -> int:
+    needs = np.array([0.4 + 0.065 * len(label) for label in labels])  # in inches, with the key
+    counts = range(len(labels), 1, -1)
+    return next((count for count in counts if sum(map(max, np.array_split(needs, count))) <= width), 1)
 
 
 def say_instead(ax: Axes, message: str) -> Axes:
