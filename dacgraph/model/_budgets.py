@@ -19,6 +19,14 @@ from dacgraph.rcspp._network import FloatArray
 from dacgraph.rcspp._resources import _slack
 
 
+def _most_switches(limit: int) -> int:
+    return whole_number("the most switches", limit, 0)
+
+
+def _most_sector_periods(limit: int) -> int:
+    return whole_number("the most sector-periods", limit, 0)
+
+
 @final
 @attrs.frozen
 class MaxSwitches:
@@ -32,7 +40,7 @@ class MaxSwitches:
     ('a', 'b', 'b')
     """
 
-    limit: int = attrs.field(converter=lambda limit: whole_number("the most switches", limit, 0))
+    limit: int = attrs.field(converter=_most_switches)
 
     def start(self) -> int:
         """No switch yet."""
@@ -50,7 +58,7 @@ class MaxSwitches:
     def violations(self, instance: Instance, plan: Sequence[str]) -> Iterator[Violation]:
         """The switch that is one too many."""
         amounts = [0, *(left != entered for left, entered in itertools.pairwise(plan))]
-        return _overspending("max-switches", "switches", amounts, self.limit)
+        return _overspending("max-switches", "has {} switches", amounts, self.limit)
 
     def rows(self, instance: Instance) -> Iterator[Row]:
         """Each run but the first starts with a switch."""
@@ -80,7 +88,7 @@ class MaxSectorPeriods:
     ('one', 'two', 'one')
     """
 
-    limit: int = attrs.field(converter=lambda limit: whole_number("the most sector-periods", limit, 0))
+    limit: int = attrs.field(converter=_most_sector_periods)
 
     def validate(self, instance: Instance) -> None:
         """Refuse an instance without sectors."""
@@ -102,7 +110,7 @@ class MaxSectorPeriods:
     def violations(self, instance: Instance, plan: Sequence[str]) -> Iterator[Violation]:
         """The period in which the limit is passed."""
         amounts = [len(sectors_of(instance)[name]) for name in plan]
-        return _overspending("max-sector-periods", "sector-periods", amounts, self.limit)
+        return _overspending("max-sector-periods", "has {} sector-periods", amounts, self.limit)
 
     def rows(self, instance: Instance) -> Iterator[Row]:
         """One knapsack row."""
@@ -165,7 +173,7 @@ class StepBudget:
     def violations(self, instance: Instance, plan: Sequence[str]) -> Iterator[Violation]:
         """The period in which the limit is passed."""
         amounts = [self._used_by(step) for step in steps_along(instance, plan)]
-        return _overspending("step-budget", f"of {self!r}", amounts, self.limit)
+        return _overspending("step-budget", "uses {}", amounts, self.limit)
 
     def _arc_budget(self, instance: Instance) -> tuple[FloatArray, float]:
         dag = instance._dag
@@ -196,11 +204,9 @@ class StepBudget:
         )
 
 
-def _overspending(rule: str, unit: str, amounts: Sequence[float], limit: float) -> Iterator[Violation]:
+def _overspending(rule: str, use: str, amounts: Sequence[float], limit: float) -> Iterator[Violation]:
     for period, used in enumerate(itertools.accumulate(amounts), 1):
         if used > limit + _slack(limit):
-            total = figure(sum(amounts))
-            yield Violation(
-                rule, period, f"the limit of {figure(limit)} is passed here: the plan has {total} {unit}"
-            )
+            total = use.format(figure(sum(amounts)))
+            yield Violation(rule, period, f"the limit of {figure(limit)} is passed here: the plan {total}")
             return

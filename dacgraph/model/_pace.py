@@ -18,6 +18,26 @@ from dacgraph.model._values import cost_value, whole_number
 Recent = tuple[int, ...]
 
 
+def _longest_dwell(periods: int) -> int:
+    return whole_number("the longest dwell", periods, 1)
+
+
+def _most_switches(limit: int) -> int:
+    return whole_number("the most switches in a window", limit, 0)
+
+
+def _window_length(window: int) -> int:
+    return whole_number("the window of a limit on switches", window, 1)
+
+
+def _soft_length(periods: int) -> int:
+    return whole_number("a soft permanence", periods, 1)
+
+
+def _shortfall_cost(cost: float) -> float:
+    return cost_value("the cost of a soft permanence", cost)
+
+
 @final
 @attrs.frozen
 class MaxDwell:
@@ -28,12 +48,12 @@ class MaxDwell:
     Examples
     --------
     >>> import dacgraph
-    >>> day = dacgraph.Instance({"a": [0, 0, 0, 0], "b": [1, 3, 2, 1]})
+    >>> day = dacgraph.Instance({"a": [0, 0, 0, 0], "b": [2, 3, 2, 1]})
     >>> dacgraph.solve(day, [MaxDwell(2)]).plan
     ('a', 'a', 'b', 'a')
     """
 
-    periods: int = attrs.field(converter=lambda periods: whole_number("the longest dwell", periods, 1))
+    periods: int = attrs.field(converter=_longest_dwell)
 
     def start(self) -> int:
         """No run has begun."""
@@ -85,10 +105,8 @@ class MaxSwitchesInWindow:
     ('a', 'b', 'b', 'a')
     """
 
-    limit: int = attrs.field(converter=lambda limit: whole_number("the most switches in a window", limit, 0))
-    window: int = attrs.field(
-        converter=lambda window: whole_number("the window of a limit on switches", window, 1)
-    )
+    limit: int = attrs.field(converter=_most_switches)
+    window: int = attrs.field(converter=_window_length)
 
     def start(self) -> Recent:
         """No switch yet."""
@@ -155,8 +173,8 @@ class SoftPermanence:
     (('a', 'b', 'b'), 4.0)
     """
 
-    periods: int = attrs.field(converter=lambda periods: whole_number("a soft permanence", periods, 1))
-    cost: float = attrs.field(converter=lambda cost: cost_value("the cost of a soft permanence", cost))
+    periods: int = attrs.field(converter=_soft_length)
+    cost: float = attrs.field(converter=_shortfall_cost)
 
     def start(self) -> int:
         """Nothing is owed."""

@@ -15,6 +15,10 @@ from dacgraph.model._values import whole_number
 Held = tuple[tuple[int, str], ...]
 
 
+def _shortest_opening(periods: int) -> int:
+    return whole_number("sector permanence", periods, 1)
+
+
 @final
 @attrs.frozen
 class SectorPermanence:
@@ -32,7 +36,7 @@ class SectorPermanence:
     ('two', 'two', 'three')
     """
 
-    periods: int = attrs.field(converter=lambda periods: whole_number("sector permanence", periods, 1))
+    periods: int = attrs.field(converter=_shortest_opening)
 
     def validate(self, instance: Instance) -> None:
         """Refuse an instance without sectors."""

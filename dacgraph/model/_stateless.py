@@ -18,6 +18,18 @@ from dacgraph.model._values import _window, cost_value, require_known
 from dacgraph.rcspp._network import FloatArray
 
 
+def _switch_cost(cost: float) -> float:
+    return cost_value("the cost of a switch", cost)
+
+
+def _sector_period_cost(cost: float) -> float:
+    return cost_value("the cost of a sector-period", cost)
+
+
+def _sector_cost(cost: float) -> float:
+    return cost_value("the cost of opening or closing a sector", cost)
+
+
 class _Stateless:
     __slots__ = ()
 
@@ -151,7 +163,7 @@ class SwitchCost(_Stateless):
     ('a', 'a', 'a')
     """
 
-    cost: float = attrs.field(converter=lambda cost: cost_value("the cost of a switch", cost))
+    cost: float = attrs.field(converter=_switch_cost)
 
     def penalty(self, state: tuple[()], step: Step) -> float:
         """The cost, if the step is a switch."""
@@ -175,7 +187,7 @@ class SectorPeriodCost(_Stateless):
     ('one', 'two')
     """
 
-    cost: float = attrs.field(converter=lambda cost: cost_value("the cost of a sector-period", cost))
+    cost: float = attrs.field(converter=_sector_period_cost)
 
     def validate(self, instance: Instance) -> None:
         """Refuse an instance without sectors."""
@@ -208,12 +220,8 @@ class SectorChangeCost(_Stateless):
     5.0
     """
 
-    opened: float = attrs.field(
-        default=0, converter=lambda opened: cost_value("the cost of opening a sector", opened)
-    )
-    closed: float = attrs.field(
-        default=0, converter=lambda closed: cost_value("the cost of closing a sector", closed)
-    )
+    opened: float = attrs.field(default=0, converter=_sector_cost)
+    closed: float = attrs.field(default=0, converter=_sector_cost)
 
     def validate(self, instance: Instance) -> None:
         """Refuse an instance without sectors."""

@@ -19,6 +19,10 @@ from dacgraph.rcspp._network import FloatArray, Network
 Figures = tuple[float, ...]
 
 
+def _bad_periods(count: int) -> int:
+    return whole_number("gamma", count, 0)
+
+
 @final
 @attrs.frozen
 class Gamma:
@@ -37,7 +41,7 @@ class Gamma:
     (('roomy', 'roomy'), 3.0)
     """
 
-    count: int = attrs.field(converter=lambda count: whole_number("gamma", count, 0))
+    count: int = attrs.field(converter=_bad_periods)
 
     def validate(self, instance: Instance) -> None:
         """Refuse an instance without deviations."""
@@ -72,10 +76,6 @@ class Gamma:
         paid: dict[Hashable, float] = {"threshold": -min(self.count, instance.periods)}
         paid.update(dict.fromkeys(periods, -1))
         yield Row(penalty=1, own=paid, lower=0)
-
-    def _deviations(self, instance: Instance) -> FloatArray:
-        """A [configuration, period - 1] table."""
-        return np.array(list(_deviation_of(instance).values()))
 
 
 def _deviation_of(instance: Instance) -> Mapping[str, FloatArray]:
@@ -154,7 +154,8 @@ class WorstCase:
 
     def completion_bound(self, dearer: Figures, node: tuple[int, str | None]) -> float:
         """The plan must be finished on each scenario, at no less than that one's shortest path."""
-        return max(0.0, *map(operator.add, dearer, self._to_go[node]))
+        # A past may end at a node that no scenario has.
+        return max([0.0, *map(operator.add, dearer, self._to_go.get(node, ()))])
 
     def rows(self, instance: Instance) -> Iterator[Row]:
         """The penalty covers each scenario."""
