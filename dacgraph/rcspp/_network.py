@@ -79,7 +79,8 @@ class Network:
         if (amounts < 0).any():
             search = rustworkx.digraph_bellman_ford_shortest_path_lengths
         try:
-            lengths = search(self._reversed, self.target, amounts.tolist().__getitem__)
+            # Adding zero turns -0.0, which rustworkx takes for a negative weight, into 0.0.
+            lengths = search(self._reversed, self.target, (amounts + 0.0).tolist().__getitem__)
         except rustworkx.NegativeCycle:
             return None
         to_go = np.full(self.size, np.inf)

@@ -215,6 +215,9 @@ class Elementary:
         """Having visited fewer nodes leaves more open."""
         return left <= other
 
+    def _runs_out(self, before: object, after: object) -> bool:
+        return True
+
 
 @final
 @attrs.frozen

@@ -1,23 +1,26 @@
 """The engine's front door: pick a search, run it, and answer in the user's names."""
 
+import functools
 import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, get_args
 
 import attrs
+import numpy as np
 
 from dacgraph._errors import InputError, did_you_mean
 from dacgraph.rcspp._best_first import BestFirst
 from dacgraph.rcspp._composite import Composite, ability, compose, describe
 from dacgraph.rcspp._correcting import Correcting
 from dacgraph.rcspp._dominance import Dominance
+from dacgraph.rcspp._elementary import elementary_optimum
 from dacgraph.rcspp._graphs import Amount, network_of
 from dacgraph.rcspp._labels import Found, Status
 from dacgraph.rcspp._monitor import DEFAULT_MEMORY_LIMIT, Monitor, Progress
 from dacgraph.rcspp._nested import nested
 from dacgraph.rcspp._network import FloatArray, Network
-from dacgraph.rcspp._protocols import Arc, Resource
-from dacgraph.rcspp._resources import Budget
+from dacgraph.rcspp._protocols import AnyResource, Arc, Resource
+from dacgraph.rcspp._resources import Budget, Elementary
 from dacgraph.rcspp._sweep import sweep
 
 Search = Literal["auto", "sweep", "best-first", "label-correcting", "nested"]
@@ -131,9 +134,20 @@ def shortest_path(
             search = _suitable(network, rules, to_go)
         _require_suitable(search, network, rules, to_go)
         monitor.begin(f"{search} search")
-        found = _run(search, network, rules, to_go, monitor, dominance, max_laps)
-        if found.status == "unknown" and to_go is not None:
-            found = found.joined(BestFirst(network, rules, to_go).dive(monitor.overtime(_OVERTIME_SECONDS)))
+        run = functools.partial(_run, search, network, to_go, dominance, max_laps)
+
+        def run_relaxed(stand_in: AnyResource, monitor: Monitor) -> Found:
+            relaxed = [stand_in if isinstance(resource, Elementary) else resource for resource in ready]
+            return run(compose(relaxed, network.name_of, originals=given), monitor)
+
+        # A dominance of the user's expects the true states of `Elementary`.
+        if network.levels is None and dominance is None and Elementary() in given:
+            found = elementary_optimum(network, monitor, run_relaxed)
+        else:
+            found = run(rules, monitor)
+        if found.status == "unknown":
+            diver = BestFirst(network, rules, np.zeros(network.size) if to_go is None else to_go)
+            found = found.joined(diver.dive(monitor.overtime(_OVERTIME_SECONDS)))
     arcs = None if found.arcs is None else [network.view(arc) for arc in found.arcs]
     bound = found.cost if found.status == "optimal" else found.bound
     return PathResult(
@@ -173,11 +187,11 @@ def _require_suitable(search: Search, network: Network, rules: Composite, to_go:
 def _run(
     search: Search,
     network: Network,
-    rules: Composite,
     to_go: FloatArray | None,
-    monitor: Monitor,
     dominance: Dominance | None,
     max_laps: int,
+    rules: Composite,
+    monitor: Monitor,
 ) -> Found:
     if search == "label-correcting" or to_go is None:
         return Correcting(network, rules, monitor, to_go, max_laps, dominance).optimum()

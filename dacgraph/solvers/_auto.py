@@ -16,7 +16,7 @@ from dacgraph.solvers._nested_values import NestedSearch
 from dacgraph.solvers._problem import ArcBudget, Outcome, Problem, outcome_of
 
 _LABELS_PER_ATTEMPT = 5_000
-_LABELS_BEFORE_HANDING_OVER = 100_000
+_LABELS_BEFORE_HANDING_OVER = 20_000
 _QUICK_TABLE_WORK, _MOST_TABLE_WORK = 50_000_000, 2_000_000_000
 
 
@@ -45,7 +45,8 @@ class Auto:
         from dacgraph.solvers._ilp import hand_over
 
         hints = problem.hints if outcome.plan is None else (*problem.hints, outcome.plan)
-        return outcome.joined(hand_over(attrs.evolve(problem, hints=hints), monitor))
+        later = hand_over(attrs.evolve(problem, hints=hints), monitor)
+        return outcome.joined(later).joined(Outcome(stats={"handed_over": True}))
 
     def by_labels(self, problem: Problem, monitor: Monitor) -> Outcome:
         """Gives up if labels stall, but only on a problem that the integer model can take."""
@@ -88,7 +89,7 @@ class Auto:
                 return found
         from dacgraph.solvers._ilp import supports
 
-        patience = _LABELS_BEFORE_HANDING_OVER + len(problem.weights) / 2 if supports(problem) else math.inf
+        patience = _LABELS_BEFORE_HANDING_OVER + len(problem.weights) / 10 if supports(problem) else math.inf
         return search.optimum(monitor.limited(labels=patience), found)
 
     def _bounds(

@@ -18,8 +18,8 @@ _LABELS_PER_LOADING = 30_000
 _LABELS_PER_COMPILING = 120_000
 # How long labels are tried before the integer model, which is slower but does not stall: a base, and a
 # share for each arc, because that model's time grows with them.
-_KERNEL_PATIENCE = 1_500_000_000, 2_000
-_INTERPRETED_PATIENCE = 150_000, 0.5
+_KERNEL_PATIENCE = 500_000_000, 1_000
+_INTERPRETED_PATIENCE = 50_000, 0.2
 
 
 @attrs.define

@@ -1,0 +1,148 @@
+import csv
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import dacgraph
+from dacgraph import InputError, Instance, MaxSectorPeriods, MaxSwitches, Permanence, Quiescence, solve
+from dacgraph.rcspp import FunctionResource, ResourceError
+from dacgraph.solvers import _auto, _compiled, _nested_values
+from dacgraph.testing import all_plans, instances
+from tests.solvers.days import restless_day
+
+both_ways = pytest.mark.parametrize("compiled", [False, True])
+lengths = st.dictionaries(st.sampled_from("ab"), st.integers(1, 4))
+
+
+def assert_best(result, plans):
+    optimum = min(plans.values(), default=None)
+    assert (result.status, result.cost, result.bound) == (
+        "optimal" if plans else "infeasible",
+        optimum,
+        optimum,
+    )
+    assert plans.get(result.plan) == optimum
+
+
+@both_ways
+@settings(max_examples=200)
+@given(instances(max_periods=7, max_quiescence=6))
+def test_against_brute_force(compiled, instance):
+    assert_best(solve(instance, compiled=compiled), all_plans(instance))
+
+
+@both_ways
+@given(instances(min_configurations=2), lengths, lengths)
+def test_rules_that_differ_by_configuration(compiled, instance, permanence, quiescence):
+    rules = [Permanence(1, by_configuration=permanence), Quiescence(2, by_configuration=quiescence)]
+    assert_best(solve(instance, rules, compiled=compiled), all_plans(instance, rules))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_kernel_interpreter_and_sweep_agree_on_restless_days(seed, monkeypatch):
+    # With so little room and work between pauses, every search is paused and grown many times.
+    monkeypatch.setattr(_compiled, "_FIRST_LABELS", 2)
+    monkeypatch.setattr(_compiled, "_WORK_BETWEEN_PAUSES", 50)
+    day = restless_day(seed, permanence=1 + seed % 2, quiescence=3 + seed % 4)
+    optimum = solve(day, method="dom1").cost
+    assert solve(day.replace(quiescence=1)).cost < optimum
+    for compiled in (False, True):
+        result = solve(day, compiled=compiled)
+        assert (result.status, result.cost, result.stats["compiled"]) == ("optimal", optimum, compiled)
+
+
+@pytest.mark.parametrize("most_table_work", [0, 10**9])
+@pytest.mark.parametrize("seed", range(4))
+def test_each_budget_bound_keeps_the_optimum(seed, most_table_work, monkeypatch):
+    monkeypatch.setattr(_auto, "_LABELS_PER_ATTEMPT", -1000)
+    monkeypatch.setattr(_auto, "_QUICK_TABLE_WORK", 0)
+    monkeypatch.setattr(_auto, "_MOST_TABLE_WORK", most_table_work)
+    day = restless_day(seed, configurations=4, periods=24, quiescence=4)
+    day = day.replace(sectors={name: list("wxyz"[rank:]) for rank, name in enumerate(day.configurations)})
+    rules = [MaxSwitches(5), MaxSectorPeriods(55)]
+    optimum = solve(day, rules, method="dom1").cost
+    assert solve(day).cost < optimum
+    result = solve(day, rules)
+    assert (result.status, result.cost) == ("optimal", optimum)
+
+
+@both_ways
+def test_a_stalled_search_hands_over_to_the_integer_model(compiled, monkeypatch):
+    day = restless_day(3, configurations=8, permanence=1)
+    optimum = solve(day).cost
+    monkeypatch.setattr(_compiled, "_WORK_BETWEEN_PAUSES", 50)
+    monkeypatch.setattr(_nested_values, "_KERNEL_PATIENCE", (0, 0))
+    monkeypatch.setattr(_nested_values, "_INTERPRETED_PATIENCE", (0, 0))
+    result = solve(day, compiled=compiled)
+    assert (result.status, result.cost, result.stats["handed_over"]) == ("optimal", optimum, True)
+
+
+def test_a_resource_sees_one_step_for_each_period():
+    day = Instance({"a": [1, 2, 9, 9, 9], "b": [9, 9, 3, 4, 5]}, permanence=2)
+    seen = FunctionResource(
+        tuple,
+        lambda steps, step: (
+            *steps,
+            (step.period, step.configuration, step.previous, step.is_switch, step.cost),
+        ),
+        accepts=lambda steps: (
+            steps
+            == (
+                *[(1, "a", None, False, 1), (2, "a", "a", False, 2), (3, "b", "a", True, 3)],
+                *[(4, "b", "b", False, 4), (5, "b", "b", False, 5)],
+            )
+        ),
+    )
+    assert solve(day, [seen]).cost == 15
+
+
+def test_a_plan_that_fails_the_checker_is_never_returned():
+    calls = []
+    fickle = FunctionResource(
+        lambda: calls.append(0) or len(calls), lambda turn, step: turn if turn == 1 else None
+    )
+    with pytest.raises(ResourceError, match="failed its check"):
+        solve(Instance({"a": [0]}), [fickle])
+
+
+def test_solves_in_threads_do_not_disturb_one_another():
+    days = [restless_day(seed, configurations=12, periods=150, quiescence=10) for seed in range(4)]
+    alone = [solve(day, compiled=True) for day in days]
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(lambda day: solve(day, compiled=True), days * 4)) == alone * 4
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"method": "dom3"}, 'no method "dom3"'),
+        ({"method": "dom1", "compiled": True}, 'the method "dom1" cannot honour compiled'),
+        ({"keep": 2}, 'the method "auto" cannot honour keep, which is for "beam"'),
+        ({"best": 0}, "best must be a whole number >= 1"),
+        ({"resources": [Permanence(1, by_configuration={"z": 2})]}, 'no configuration "z"'),
+        ({"resources": MaxSwitches(1)}, "must be a list"),
+    ],
+)
+def test_options_are_honoured_or_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        solve(Instance({"a": [0]}), **options)
+
+
+@pytest.mark.parametrize(
+    ("folder", "compiled"), [("restless", False), ("restless", True), ("instances", True)]
+)
+def test_reference_optima(data, folder, compiled):
+    for row in csv.DictReader((data / folder / "expected.csv").read_text().splitlines()):
+        if row["file"] != "churn-30-p2-q24.json.gz":
+            result = solve(dacgraph.read(data / folder / row["file"]), compiled=compiled)
+            assert (result.status, result.cost) == ("optimal", float(row["optimum"])), row
+
+
+def test_reference_optima_under_a_cap_on_switches(data):
+    for row in csv.DictReader((data / "instances/capped.csv").read_text().splitlines()):
+        result = solve(
+            dacgraph.read(data / "instances" / row["file"]), [MaxSwitches(int(row["max_switches"]))]
+        )
+        assert (result.status, result.cost) == ("optimal", float(row["optimum"])), row

@@ -1,0 +1,89 @@
+"""However a solve is stopped, it gives a valid plan and a true bound."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from dacgraph import Gamma, MaxSwitches, check, front, solve
+from dacgraph.solvers._methods import METHODS
+from tests.solvers.days import restless_day, stalling_day
+
+
+def assert_honest(result, optimum, reason):
+    assert result.stats["stopped"] == reason
+    assert result.bound <= optimum <= result.cost
+    assert result.status == "feasible" or result.cost == optimum
+    assert check(result.instance, result.plan).is_valid
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "reduction"])
+def test_every_method_answers_with_no_time_at_all(method):
+    day = restless_day(1, periods=30)
+    assert_honest(solve(day, method=method, time_limit=0), solve(day).cost, "time limit")
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.parametrize("labels", [1, 300, 600, 2000])
+@pytest.mark.parametrize("rules", [[], [MaxSwitches(9)], [Gamma(5)]], ids=repr)
+def test_a_stop_at_any_moment(compiled, labels, rules):
+    day = restless_day(2, periods=60)
+    day = day.replace(deviation=restless_day(3, periods=60).excess, ranking=["cost", "switches"])
+    result = solve(day, rules, compiled=compiled, stop=lambda progress: progress.labels >= labels)
+    assert_honest(
+        result,
+        solve(day, rules, compiled=compiled).cost,
+        "stop" if result.status != "optimal" else result.stats["stopped"],
+    )
+
+
+def test_a_stopped_front_is_not_called_complete():
+    assert front(restless_day(2), against="switches", time_limit=0).status == "feasible"
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_ctrl_c_gives_the_best_plan_so_far(compiled):
+    presses = [signal.SIGINT]
+    result = solve(
+        stalling_day(), compiled=compiled, progress=lambda _: presses and signal.raise_signal(presses.pop())
+    )
+    assert (result.status, result.stats["stopped"]) == ("feasible", "interrupt")
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def in_new_process(code, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", f"import json, dacgraph\nfrom tests.solvers.days import *\n{code}"],
+        env=os.environ | environment | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return json.loads(done.stdout)
+
+
+def test_the_memory_limit_stops_a_search_and_says_so():
+    answer = in_new_process(
+        "print(json.dumps(dacgraph.solve(stalling_day(), method='dom1', memory_limit=10).to_dict()))"
+    )
+    assert (answer["status"], answer["stats"]["stopped"]) == ("feasible", "memory limit")
+
+
+def test_a_stop_does_not_wait_for_the_compiler(tmp_path):
+    code = "result = dacgraph.solve(restless_day(1), compiled=True, stop=lambda now: 'compiling' in now.activity)"
+    answer = in_new_process(f"{code}\nprint(json.dumps(result.to_dict()))", NUMBA_CACHE_DIR=str(tmp_path))
+    assert (answer["status"], answer["stats"]["stopped"]) == ("feasible", "stop")
+
+
+def test_the_kernel_works_where_no_cache_can_be_written(tmp_path):
+    (tmp_path / "file").touch()
+    code = """
+from numba.core import caching
+caching.CacheImpl._locator_classes = [caching.UserProvidedCacheLocator]
+print(json.dumps(dacgraph.solve(restless_day(1), compiled=True).to_dict()))
+"""
+    answer = in_new_process(code, NUMBA_CACHE_DIR=str(tmp_path / "file" / "cache"))
+    assert (answer["cost"], answer["stats"]["compiled"]) == (solve(restless_day(1)).cost, True)
