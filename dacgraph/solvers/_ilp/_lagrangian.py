@@ -27,15 +27,13 @@ class Lagrangian:
     A tariff is one price for each budget. The bound is the best over several, the relaxation's first.
     """
 
-    def __init__(self, instance: Instance, day: Day, prices: Prices) -> None:
+    def __init__(self, instance: Instance, day: Day, prices: Prices, *, has_penalties: bool) -> None:
         def over_jumps(amounts: FloatArray) -> FloatArray:
             return jump_network(instance, amounts, day.permanence).costs
 
         self.day, self.network = day, jump_network(instance, day.weights, day.permanence)
         dag, network = day.dag, self.network
-        self.opens_run = (dag.configuration_of[dag.tails] != dag.configuration_of[dag.heads]) & (
-            dag.heads != dag.sink
-        )
+        self.opens_run = dag.is_switch() | (dag.tails == 0)
 
         # [period, configuration]: the prices of the rows up to that period, and of those that end by then.
         self._so_far = np.pad(prices.quiescence, [(1, 0), (0, 0)]).cumsum(axis=0)
@@ -58,7 +56,7 @@ class Lagrangian:
         self.to_go = np.array(
             [network.dag_distances(self.tolled + tariff @ self.amounts) for tariff in self.tariffs]
         )
-        self._is_whole = are_whole(day.weights)
+        self._is_whole = are_whole(day.weights) and not has_penalties
         refunds = prices.quiescence.sum() + (self.tariffs @ abs(self.limits)).max()
         self._doubt = rounding * float(refunds + np.nan_to_num(self.to_go[:, 0], posinf=0).max())
 
