@@ -70,9 +70,8 @@ def shown(states: tuple[Any, ...]) -> str:
 
 
 def nodes_of(trial: Trial, exhibit: Exhibit) -> list[int]:
-    return [label.node for label in _ancestry(exhibit.label)] + trial.network.heads[
-        list(exhibit.onward)
-    ].tolist()
+    onward = map(trial.network.heads.item, exhibit.onward)
+    return [*(label.node for label in _ancestry(exhibit.label)), *onward]
 
 
 def table(trial: Trial, exhibits: Sequence[Exhibit], place_of: Callable[[int], tuple[str, str]]) -> str:

@@ -34,7 +34,7 @@ def all_plans(
     >>> all_plans(Instance({"a": [0, 4, 0], "b": [1, 0, None]}, permanence=2))
     {('b', 'b', 'a'): 1.0, ('a', 'a', 'a'): 4.0}
     """
-    resources, costs = validated(instance, resources), {}
+    resources, costs = validated(instance, resources), dict[Plan, float]()
     waiting: list[tuple[Step, ...]] = [()]
     for _ in range(max_plans):
         if not waiting:

@@ -73,7 +73,7 @@ def _fresh_root(trial: Trial) -> Trail:
 
 
 def _outcome(label: Trail | None) -> tuple[Any, ...] | None:
-    return label and (label.states, hash(label.states), label.cost)
+    return None if label is None else (label.states, hash(label.states), label.cost)
 
 
 def _told(label: Trail | None) -> str:
