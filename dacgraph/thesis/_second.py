@@ -115,7 +115,8 @@ class _Exits:
     def __init__(self, network: Network) -> None:
         self._network = network
         self._first_from: dict[int | None, int] = {None: network.name_of(network.target)[0]}
-        self.first_switch = functools.lru_cache(maxsize=256)(self._first_switch)
+        self.first_switch = functools.lru_cache(maxsize=4096)(self._first_switch)
+        self._moves = functools.lru_cache(maxsize=4096)(self._find_moves)
 
     def _first_switch(self, node: int | None, owed: int) -> int:
         """The first period that a label can enter by a switch; past the end of the day if there is none."""
@@ -132,7 +133,7 @@ class _Exits:
         self._first_from.update(dict.fromkeys(passed, self._first_from[node]))
         return self._first_from[node]
 
-    def _moves(self, node: int) -> tuple[int | None, bool]:
+    def _find_moves(self, node: int) -> tuple[int | None, bool]:
         """Where staying leads, and whether there is another way on. A stay is its node's first arc."""
         network = self._network
         heads = [head for _, head, _ in itertools.islice(network.arcs_from(node), 2)]
