@@ -12,12 +12,13 @@ from dacgraph.model._check import validated
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Rule
 from dacgraph.solvers._ilp._day import day_of
-from dacgraph.solvers._ilp._matrix import Block
+from dacgraph.solvers._ilp._matrix import Block, Matrix
 from dacgraph.solvers._ilp._model import Form, formulate
 from dacgraph.solvers._problem import problem_of
 
 _FORMS = {"ilp": Form.THESIS, "ilp-tight": Form.TIGHT}
 _LONGEST_NAME = 64
+_SMALLEST_COEFFICIENT, _LARGEST_COEFFICIENT, _INFINITE = 1e-9, 1e15, 1e20
 
 
 def write_model(instance: Instance, resources: Sequence[Rule], model: str, path: Path) -> None:
@@ -27,6 +28,7 @@ def write_model(instance: Instance, resources: Sequence[Rule], model: str, path:
             f'there is no model "{model}": choose "ilp" or "ilp-tight".{did_you_mean(model, _FORMS)}'
         )
     matrix = formulate(day_of(problem_of(instance, validated(instance, resources))), _FORMS[model]).matrix
+    _require_usual_numbers(matrix)
     highs, names = matrix.loaded(), _safe_names(instance.configurations)
     for column, name in enumerate(_labels(matrix.column_blocks, names)):
         highs.passColName(column, name)
@@ -34,6 +36,22 @@ def write_model(instance: Instance, resources: Sequence[Rule], model: str, path:
         highs.passRowName(row, name)
     if highs.writeModel(str(path)).name == "kError":
         raise OSError("HiGHS could not write the model")
+
+
+def _require_usual_numbers(matrix: Matrix) -> None:
+    """Solvers read a number outside these ranges as 0 or as infinite, which would be another model."""
+    limits = np.concatenate([matrix.lower, -matrix.upper])
+    sizes = abs(matrix.values)
+    for what, numbers in (
+        ("cost", matrix.costs[matrix.costs >= _INFINITE]),
+        ("limit", limits[limits >= _INFINITE]),
+        ("coefficient", sizes[(sizes <= _SMALLEST_COEFFICIENT) | (sizes >= _LARGEST_COEFFICIENT)]),
+    ):
+        if len(numbers):
+            raise InputError(
+                f"the model has a {what} of size {numbers[0]:g}, which solvers cannot read from a file: "
+                "measure it in another unit"
+            )
 
 
 def _safe_names(configurations: Sequence[str]) -> list[str]:

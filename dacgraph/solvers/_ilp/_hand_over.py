@@ -32,7 +32,7 @@ class _Effort(NamedTuple):
 
 _IN_ARRAYS = _Effort((128, 1024, 8192), 5_000_000, 2**22)
 # Other resources are extended in Python, which is about ten times slower a label.
-_IN_PYTHON = _Effort((32, 256), 1_000_000, 2**20)
+_IN_PYTHON = _Effort((128, 1024), 1_000_000, 2**20)
 
 
 def hand_over(problem: Problem, monitor: Monitor) -> Outcome:

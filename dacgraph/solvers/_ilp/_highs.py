@@ -60,9 +60,7 @@ class BranchAndBound:
         highs.setOptionValue("mip_abs_gap", 0.0)
         if self.start is not None:
             highs.setSolution(_solution(model.solution_of(self.start)))
-        highs.cbMipImprovingSolution.subscribe(on_solution)
-        highs.cbMipInterrupt.subscribe(on_pause)
-        status = _run(highs)
+        status = _run(highs, (highs.cbMipImprovingSolution, on_solution), (highs.cbMipInterrupt, on_pause))
         info = highs.getInfo()
         stats = {"branches": max(0, info.mip_node_count)}
         if status == "kOptimal":
@@ -109,15 +107,29 @@ def run(job: BranchAndBound | Relaxation, tell: Tell, monitor: Monitor) -> None:
         else:
             run_apart(job, tell, monitor)
     except (LostProcessError, MemoryError, _GaveUpError) as error:
-        warnings.warn(f"HiGHS did not finish: {error or 'out of memory'}", RuntimeWarning, stacklevel=1)
+        warnings.warn(f"HiGHS did not finish: {str(error) or 'out of memory'}", RuntimeWarning, stacklevel=1)
 
 
 class _GaveUpError(Exception):
     pass
 
 
-def _run(highs: Any) -> str:
+def _run(highs: Any, *listeners: tuple[Any, Callable[[Any], None]]) -> str:
+    """HiGHS turns an exception in a callback into a status, which would hide a user's error or Ctrl-C."""
+    errors: list[BaseException] = []
+
+    def guarded(event: Any) -> None:
+        try:
+            event.user_data(event)
+        except BaseException as error:
+            errors.append(error)
+            raise
+
+    for callback, listener in listeners:
+        callback.subscribe(guarded, listener)
     highs.run()
+    if errors:
+        raise errors[0]
     status = highs.getModelStatus()
     # No cost and no column is negative, so nothing is unbounded.
     if status.name == "kUnboundedOrInfeasible":

@@ -1,0 +1,78 @@
+"""HiGHS in a process of its own: it answers, it can be stopped, and it leaves nothing behind."""
+
+import signal
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+import dacgraph
+from dacgraph.rcspp._monitor import Monitor
+from dacgraph.solvers._ilp import _highs, ilp_tight
+from dacgraph.solvers._problem import problem_of
+from tests.solvers.days import restless_day, stalling_day
+
+
+def workers():
+    children = psutil.Process().children()
+    return [
+        child for child in children if child.status() == "zombie" or "serve()" in " ".join(child.cmdline())
+    ]
+
+
+@pytest.fixture(params=["here", "apart"])
+def _either_way(request, monkeypatch):
+    monkeypatch.setattr(_highs, "_SMALL", 0 if request.param == "apart" else 10**9)
+
+
+@pytest.mark.usefixtures("_either_way")
+def test_solves_in_threads_are_right_and_silent(capfd):
+    days = [restless_day(seed, periods=20) for seed in range(3)]
+    with ThreadPoolExecutor(3) as pool:
+        results = list(pool.map(lambda day: dacgraph.solve(day, method="ilp-tight"), days))
+    assert [(r.status, r.cost) for r in results] == [("optimal", dacgraph.solve(day).cost) for day in days]
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.usefixtures("_either_way")
+def test_an_error_in_the_users_stop_reaches_the_user():
+    def stop(progress):
+        if progress.bound:
+            raise KeyError("mine")
+
+    with pytest.raises(KeyError, match="mine"):
+        ilp_tight(problem_of(restless_day(0)), Monitor(stop=stop))
+    assert not workers()
+
+
+@pytest.mark.parametrize(
+    ("reason", "limits"),
+    [
+        ("stop", {"stop": lambda progress: bool(progress.bound)}),
+        ("time limit", {"time_limit": 0.3}),
+        ("memory limit", {"memory_limit": 20}),
+        ("interrupt", {"stop": lambda progress: progress.bound and signal.raise_signal(signal.SIGINT)}),
+    ],
+)
+def test_every_stop_ends_the_process(reason, limits):
+    with Monitor(**limits) as monitor:
+        outcome = ilp_tight(problem_of(stalling_day()), monitor)
+    assert (outcome.is_proved, monitor.reason, workers()) == (False, reason, [])
+
+
+def test_a_process_that_dies_proves_nothing():
+    def kill(progress):
+        if progress.bound:
+            for worker in workers():
+                worker.kill()
+
+    with pytest.warns(RuntimeWarning, match="HiGHS did not finish: its process ended early"):
+        outcome = ilp_tight(problem_of(stalling_day()), Monitor(stop=kill))
+    assert outcome.status == "unknown"
+
+
+def test_a_process_that_cannot_start_proves_nothing(monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "no-python"))
+    with pytest.warns(RuntimeWarning, match="did not start"):
+        assert ilp_tight(problem_of(stalling_day()), Monitor()).status == "unknown"
