@@ -60,7 +60,7 @@ class Walk:
         if type(value) in (set, frozenset):
             return sorted(map(self.digest, value))
         if type(value) in (dict, types.MappingProxyType):
-            return sorted(map(self.digest, value.items()))
+            return list(map(self.digest, value.items()))
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
             return [str(value.dtype), str(value.shape), hashlib.sha256(value.tobytes()).hexdigest()]
         return list(map(self.digest, self._contents(value)))
@@ -113,7 +113,7 @@ def _members(kind: type) -> Mapping[str, object]:
     """Without the special ones: those that attrs writes differ between processes."""
     return {
         name: member
-        for name, member in vars(kind).items()
+        for name, member in sorted(vars(kind).items())
         if name == "__call__" or not name.startswith(("__", "_abc_"))
     }
 

@@ -24,6 +24,7 @@ Input = StrPath | Airspace | Instance
 Dates = Iterable[dt.date | str] | Literal["all"] | None
 
 _FOR_THE_FILES = ("encoding", "date_order")
+_FOR_A_SOURCE = (*_FOR_THE_FILES, "limits")
 
 
 @attrs.frozen
@@ -67,9 +68,7 @@ def jobs_of(inputs: Iterable[Input], dates: Dates, variants: Sequence[Variant]) 
         supplies: dict[str, Supply] = {}
         own: list[Job] = []
         for variant, (variant_key, pickled) in zip(variants, packed, strict=True):
-            options = {
-                name: variant.reading[name] for name in variant.reading.keys() & {*_FOR_THE_FILES, "limits"}
-            }
+            options = {name: variant.reading[name] for name in _FOR_A_SOURCE if name in variant.reading}
             if (how := fingerprint(options)) not in supplies:
                 supplies[how] = _supply(given, options, needs_dates=chosen is None)
             supply = supplies[how]

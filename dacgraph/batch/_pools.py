@@ -83,14 +83,14 @@ class _Processes(Pool):
 def _follow(parent: int) -> None:
     """Leave Ctrl-C to the batch, and end when the batch has been killed."""
 
-    def outlive_by_little() -> None:
+    def end_with_the_parent() -> None:
         while os.getppid() == parent_here:
             time.sleep(_SECONDS_BETWEEN_LOOKS)
         os._exit(1)
 
     parent_here = parent if os.name == "posix" else os.getppid()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=outlive_by_little, daemon=True).start()
+    threading.Thread(target=end_with_the_parent, daemon=True).start()
 
 
 class _Cluster(Pool):
@@ -106,6 +106,8 @@ class _Cluster(Pool):
             raise InputError(f"{address}: no Dask scheduler answers there ({error})") from None
         super().__init__(self._client.get_executor(pure=False), 1)
         self.refresh()
+        if not self._client.nthreads():
+            warnings.warn(f"{address} has no workers yet. The batch waits for one.", stacklevel=1)
 
     def refresh(self) -> None:
         """Workers come and go."""

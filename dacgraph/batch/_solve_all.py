@@ -129,8 +129,9 @@ def _variants(grid: Mapping[str, Iterable[Any]], options: Mapping[str, Any]) -> 
             raise InputError(f"{name} is in the grid, and is given for every solve too")
     for point in itertools.product(*(_labelled(name, values) for name, values in grid.items())):
         chosen = {name: value for name, (_, value) in zip(grid, point, strict=True)} | dict(options)
-        reading = {name: chosen[name] for name in chosen.keys() & _FOR_READING if chosen[name] is not None}
-        solver = functools.partial(_solve, **{name: chosen[name] for name in chosen.keys() & _FOR_SOLVING})
+        reading = {name: chosen[name] for name in sorted(_FOR_READING) if chosen.get(name) is not None}
+        solving = {name: chosen[name] for name in sorted(_FOR_SOLVING) if name in chosen}
+        solver = functools.partial(_solve, **solving)
         yield Variant({name: label for name, (label, _) in zip(grid, point, strict=True)}, reading, solver)
 
 

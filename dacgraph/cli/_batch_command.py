@@ -93,7 +93,7 @@ def batch(
         with Watch("reading") as watch, in_flags():
             rows = run(inputs, days, variants, output, watch.count, workers=workers, scheduler=scheduler)
     except KeyboardInterrupt:
-        note(f"note: {output} keeps the finished rows. The same command goes on from there.")
+        note(f"note: the same command goes on from the rows that {output} has")
         raise
     _show_some("error", (row.error for row in rows if row.error), output)
     _show_some("warning", (message for row in rows for message in row.warnings), output)

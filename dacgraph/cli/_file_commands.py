@@ -10,12 +10,11 @@ from dacgraph import airspace, io
 from dacgraph._errors import InputError
 from dacgraph.cli._groups import Group, flag
 from dacgraph.cli._input_options import DateOrderOption, DaysOption, InputArgument, LimitOptions
-from dacgraph.cli._output import Format, OverwriteOption, output_option, require_writable
+from dacgraph.cli._output import Format, OverwriteOption, output_option, require_free_folder, require_writable
 from dacgraph.cli._progress import Watch
-from dacgraph.cli._question import Question
+from dacgraph.cli._question import Question, require_use_for_margin
 from dacgraph.cli._terminal import counted, printable
 from dacgraph.cli._wording import in_flags
-from dacgraph.io._atomic import check_folder_is_free, check_writable
 from dacgraph.model import Instance
 
 _FORMATS = "Its ending gives the format: .json, .json.gz, .graphml, .mps or .lp."
@@ -59,6 +58,8 @@ def export(
 ) -> int:
     """Write an input as an instance file, a graph or an integer model."""
     require_writable(output, path)
+    if not output.name.lower().endswith((".json", ".json.gz")):
+        require_use_for_margin(question.given())
     with Watch("reading") as watch:
         instance, asked = question.pose(question.reading.source(path), str(path))
         if output.suffix.lower() not in (".mps", ".lp"):
@@ -123,7 +124,9 @@ def nest(
         return 0
     if traffic is None or output is None:
         raise InputError(f"--acc needs {'--traffic FILE' if traffic is None else '-o FOLDER'}")
-    _require_free(output, overwrite, folder)
+    if output.exists() and folder.exists() and output.samefile(folder):
+        raise InputError(f"{output}: this is the input too. Choose another folder for the output.")
+    require_free_folder(output, overwrite)
     with Watch("importing"):
         imported = io.import_nest(
             folder,
@@ -148,19 +151,12 @@ def geojson(
     limits: LimitOptions,
 ) -> int:
     """From sectors in GeoJSON, the airspace's tables and trajectories."""
-    _require_free(output, overwrite)
+    require_free_folder(output, overwrite)
     with Watch("importing"):
         imported = io.import_geojson(
             path, traffic=traffic, tables=tables, limits=limits.value(), **options.arguments()
         )
     return _save(imported, output, overwrite, form)
-
-
-def _require_free(output: Path, overwrite: bool, nest_folder: Path | None = None) -> None:
-    if nest_folder is not None and output.resolve() == nest_folder.resolve():
-        raise InputError(f"{output}: this is the input too. Choose another folder for the output.")
-    check_folder_is_free(output, overwrite=overwrite)
-    check_writable(output / "crossings.csv")
 
 
 def _save(imported: io.Imported, output: Path, overwrite: bool, form: Format) -> int:

@@ -53,13 +53,13 @@ def _status(arguments: Sequence[str]) -> int:
     except (InputError, MissingExtraError) as error:
         note(f"error: {error}")
     except typer.TyperException as error:
-        note(f"error: {error.format_message()}")
+        note(f"error: {error.format_message().replace('Value error, ', '')}")
         if (context := getattr(error, "ctx", None)) is not None:
             note(f"See: {context.command_path} --help")
     except OSError as error:
         note(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
     except _Abandoned as reason:
-        note(f"error: {reason}")
+        note("note: stopped by Ctrl-C" if str(reason) == "interrupt" else f"error: {reason}")
         if "--json" in arguments:
             stats = {"seconds": time.perf_counter() - started, "labels": 0, "stopped": str(reason)}
             say_json({"status": "unknown", "cost": None, "bound": None, "plan": None, "stats": stats})

@@ -75,7 +75,6 @@ def _show(
     form: Format,
     stop: StopOptions,
 ) -> int:
-    stop.report(found.stats)
     if form.json:
         figures = {"status": found.status, "cost": found.cost, "bound": found.bound}
         say_json(figures | {noun: nodes, "stats": found.stats})
@@ -84,4 +83,5 @@ def _show(
         say_all(cost_and_bound(found.status, found.cost, found.bound))
         if nodes is not None:
             say(f"{noun}: {' '.join(map(str, nodes))}")
+    stop.report(found.stats)
     return exit_status(found.status)

@@ -17,6 +17,7 @@ from dacgraph.cli._output import (
     exit_status,
     output_option,
     require_csv_name,
+    require_free_folder,
     require_writable,
 )
 from dacgraph.cli._planning import Planning, Solving, explained, show_explanation
@@ -25,7 +26,7 @@ from dacgraph.cli._question import Question, require_use_for_margin
 from dacgraph.cli._tables import headline, show_points, show_verdict
 from dacgraph.cli._terminal import json_text, note, say, say_json
 from dacgraph.io import demo_airspace, read_plan, write_airspace, write_plan
-from dacgraph.io._atomic import check_folder_is_free, write_text
+from dacgraph.io._atomic import write_text
 
 Count = Literal["switches", "sector-periods"]
 
@@ -39,7 +40,7 @@ def demo(
 ) -> int:
     """Solve the example airspace that comes with dacgraph."""
     if output is not None:
-        check_folder_is_free(output, overwrite=overwrite)
+        require_free_folder(output, overwrite)
     elif overwrite:
         raise InputError("--overwrite needs -o FOLDER")
     airspace = demo_airspace()
@@ -116,13 +117,13 @@ def front(
         day = planning.day(path)
         found = planning.front(day, against, watch)
         explanation = planning.why_infeasible(day, watch) if found.status == "infeasible" else None
-    planning.stop.report(found.stats)
     if form.json:
         say_json(found.to_dict() | explained(explanation, day))
     else:
         show_points(found.points, against)
         say(headline(day.instance.name, found.status, found.stats["seconds"]))
         show_explanation(explanation, day)
+    planning.stop.report(found.stats)
     return exit_status(found.status)
 
 
@@ -145,9 +146,11 @@ def report(
     answer, planning = solving.answer(path), solving.planning
     source, found = answer.day.source, None
     with Watch("drawing") as watch:
-        if against is not None and answer.result.plan is not None:
+        if against is not None and answer.result.plan is not None and answer.result.stats["stopped"] is None:
             found = planning.front(answer.day, against, watch)
             planning.stop.report(found.stats)
+        elif against is not None:
+            note("note: the page has no front, because the solve found no plan or was stopped")
         watch.show("drawing")
         # The expected cost of several scenarios is not that of any one load.
         has_load = not planning.question.scenarios.is_expected

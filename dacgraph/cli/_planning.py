@@ -5,7 +5,6 @@ from typing import Any
 
 import attrs
 
-from dacgraph import solvers
 from dacgraph.airspace import Airspace
 from dacgraph.cli._groups import Group
 from dacgraph.cli._output import Format, exit_status
@@ -18,6 +17,7 @@ from dacgraph.cli._terminal import say, say_json
 from dacgraph.cli._values import blamed_on
 from dacgraph.cli._wording import in_flags, reworded
 from dacgraph.model import Instance, Result
+from dacgraph.solvers import Explanation, Front, explain, front, solve
 
 _SECONDS_TO_EXPLAIN = 5.0
 
@@ -54,14 +54,14 @@ class Planning(Group):
         instance, asked = self.question.pose(source, where)
         return Day(where, source, instance, asked, self.past.read(instance, reading))
 
-    def front(self, day: Day, against: Any, watch: Watch) -> "solvers.Front":
+    def front(self, day: Day, against: Any, watch: Watch) -> Front:
         with blamed_on(day.where), in_flags(day.asked):
-            return solvers.front(**day.arguments(), against=against, **self.search_arguments(watch))
+            return front(**day.arguments(), against=against, **self.search_arguments(watch))
 
-    def why_infeasible(self, day: Day, watch: Watch) -> "solvers.Explanation | None":
+    def why_infeasible(self, day: Day, watch: Watch) -> Explanation | None:
         watch.show("finding why there is no plan")
         limit = self.stop.remaining(at_most=_SECONDS_TO_EXPLAIN)["time_limit"]
-        return solvers.explain(**day.arguments(), time_limit=limit)
+        return explain(**day.arguments(), time_limit=limit)
 
     def search_arguments(self, watch: Watch) -> dict[str, Any]:
         watch.show("searching")
@@ -72,7 +72,8 @@ class Planning(Group):
 class Answer:
     day: Day
     result: Result
-    explanation: "solvers.Explanation | None"
+    explanation: Explanation | None
+    stop: StopOptions
 
     def to_dict(self) -> dict[str, Any]:
         return self.result.to_dict() | explained(self.explanation, self.day)
@@ -83,6 +84,7 @@ class Answer:
         else:
             show_result(self.result)
             show_explanation(self.explanation, self.day)
+        self.stop.report(self.result.stats)
         return exit_status(self.result.status)
 
 
@@ -98,15 +100,12 @@ class Solving(Group):
             day = planning.day(given)
             with blamed_on(day.where), in_flags(day.asked):
                 day = attrs.evolve(day, instance=self.rank.applied_to(day.instance))
-                result = solvers.solve(
-                    **day.arguments(), **self.best.given(), **planning.search_arguments(watch)
-                )
+                result = solve(**day.arguments(), **self.best.given(), **planning.search_arguments(watch))
             explanation = planning.why_infeasible(day, watch) if result.status == "infeasible" else None
-        planning.stop.report(result.stats)
-        return Answer(day, result, explanation)
+        return Answer(day, result, explanation, planning.stop)
 
 
-def explained(explanation: "solvers.Explanation | None", day: Day) -> dict[str, Any]:
+def explained(explanation: Explanation | None, day: Day) -> dict[str, Any]:
     if explanation is None:
         return {}
     facts = explanation.to_dict()
@@ -114,6 +113,6 @@ def explained(explanation: "solvers.Explanation | None", day: Day) -> dict[str, 
     return {"explanation": facts | {"rules": rules, "message": reworded(facts["message"], day.asked)}}
 
 
-def show_explanation(explanation: "solvers.Explanation | None", day: Day) -> None:
+def show_explanation(explanation: Explanation | None, day: Day) -> None:
     if explanation is not None:
         say(reworded(str(explanation), day.asked))

@@ -78,7 +78,8 @@ class Watch:
             activity, done, details = self._state
             bar = ProgressBar(total=None if done is None else 1, completed=done or 0, width=16)
             grid = Table.grid(padding=(0, 1))
-            grid.add_row(f"{self._seconds:3.0f} s", bar, Text("; ".join(filter(None, (details, activity)))))
+            words = Text("; ".join(filter(None, (details, activity))), no_wrap=True, overflow="ellipsis")
+            grid.add_row(f"{self._seconds:3.0f} s", bar, words)
             return grid
 
         console = Console(file=sys.stderr)

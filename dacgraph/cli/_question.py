@@ -17,6 +17,7 @@ from dacgraph.cli._values import blamed_on, number, periods_begun
 from dacgraph.io import read_plan
 from dacgraph.model import Instance, WorstCase, average
 from dacgraph.model._check import validated
+from dacgraph.model._values import cost_value
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
@@ -59,12 +60,17 @@ class ScenarioOptions(Group):
                 (worst,) = validated(instance, [WorstCase(others)])
             return instance, [("--objective worst", worst)]
         with blamed_on(f"--weights {self.weights}"):
-            weights = None if self.weights is None else [number(each) for each in self.weights.split(",")]
-            if weights is not None and len(weights) != len(others) + 1:
-                raise InputError(f"give {len(others) + 1} numbers: the input's, then each scenario's")
-        rules = {name: getattr(instance, name) for name in ("permanence", "quiescence", "ranking", "sectors")}
+            weights = None if self.weights is None else _weights(self.weights, len(others) + 1)
+        rules = {name: getattr(instance, name) for name in ("permanence", "quiescence", "ranking")}
         with blamed_on("--scenario"):
             return average([instance, *(other.replace(**rules) for other in others)], weights), []
+
+
+def _weights(text: str, count: int) -> list[float]:
+    weights = [cost_value("a weight", number(each)) for each in text.split(",")]
+    if len(weights) != count or not any(weights):
+        raise InputError(f"give {count} numbers, not all 0: the input's, then each scenario's")
+    return weights
 
 
 @attrs.frozen

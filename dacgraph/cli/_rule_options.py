@@ -13,6 +13,7 @@ from dacgraph.cli._values import blamed_on, name_and_windows, number, two_parts,
 from dacgraph.model import Instance
 from dacgraph.model._check import validated
 from dacgraph.model._protocols import Rule
+from dacgraph.model._values import whole_number
 
 # A resource, after the words that asked for it.
 Asked = tuple[str, Rule]
@@ -71,8 +72,8 @@ class Rules(Group):
         """The instance with the permanence and quiescence asked for, and a resource for each other rule."""
         given, asked = self.given(), list[Asked]()
         for name, kind in (("permanence", model.Permanence), ("quiescence", model.Quiescence)):
-            with blamed_on(flag(name)):
-                instance = instance.replace(**{name: given.pop(name, getattr(instance, name))})
+            if name in given:
+                instance = instance.replace(**{name: whole_number(flag(name), given.pop(name), 1)})
             if exceptions := given.pop(f"{name}_of", None):
                 with blamed_on(words := flag(f"{name}_of")):
                     rule = kind(getattr(instance, name), by_configuration=_lengths(exceptions))

@@ -12,7 +12,7 @@ _MEANINGS = {
     "optimal": "optimal (proved)",
     "feasible": "feasible (valid, not proved best)",
     "infeasible": "infeasible (proved)",
-    "unknown": "unknown (stopped with no answer)",
+    "unknown": "unknown (nothing found, nothing proved)",
 }
 
 
@@ -30,7 +30,7 @@ def show_result(result: Result) -> None:
             (place, each.cost, each.switches, each.sector_periods, _first_difference(result, each))
             for place, each in enumerate(result.alternatives, 1)
         ]
-        _table(("plan", "cost", "switches", "sector-periods", "leaves the best"), rows_of_plans)
+        _table(("plan", "cost", "switches", "sector-periods", "first difference"), rows_of_plans)
         say("")
     say(headline(day.name, result.status, result.stats["seconds"]))
     excess = math.fsum(run.excess for run in result.runs)
@@ -38,7 +38,9 @@ def show_result(result: Result) -> None:
     totals = [] if is_all_excess else [f"excess {figure(excess)}"]
     totals += cost_and_bound(result.status, result.cost, result.bound, "excess" if is_all_excess else "cost")
     say_all(totals + _counts(result.sector_periods, result.switches))
-    if result.operated_excess is not None:
+    if result.status == "feasible" and result.gap == 0 and len(day.ranking) > 1:
+        say(f"no plan is cheaper, but one may rank higher by {', '.join(day.ranking)}")
+    if result.plan is not None and result.operated_excess is not None:
         say(f"operated scheme: excess {figure(result.operated_excess)}")
 
 

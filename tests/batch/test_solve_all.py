@@ -213,6 +213,12 @@ def test_ctrl_c_leaves_the_finished_rows_in_the_table(here):
     assert 0 < kept == sum(reused(here([DAY], "results.csv", grid=grid))) < 8
 
 
+def test_a_broken_executor_of_the_users_own_ends_the_run():
+    broken = ThreadPoolExecutor(1, initializer=lambda: 1 / 0)
+    with broken, pytest.raises(ConnectionError, match="run the batch again"):
+        solve_all([DAY], executor=broken)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

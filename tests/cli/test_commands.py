@@ -1,0 +1,149 @@
+"""What each command prints, writes and exits with."""
+
+import csv
+from pathlib import Path
+
+import pytest
+
+import dacgraph
+
+THIRDS = "--period-minutes 480 --window 480 --permanence 1 --quiescence 1"
+
+
+def words(text):
+    return [line.split() for line in text.splitlines()]
+
+
+def test_people_see_the_runs_the_totals_and_the_operated_scheme(run):
+    ended = run(f"solve centre {THIRDS}")
+    header, _, *rest = words(ended.out)
+    assert header == ["from", "to", "configuration", "sectors", "excess"]
+    assert rest[:3] == words("00:00 08:00 one 1 0\n08:00 16:00 two 2 0\n16:00 24:00 one 1 0")
+    assert "centre: optimal (proved)" in ended.out
+    assert ended.out.endswith("excess 0, 4 sector-periods, 2 switches\noperated scheme: excess 1\n")
+
+
+def test_a_cost_beyond_the_excess_is_shown_beside_it(run):
+    assert "excess 0, cost 2," in run("solve day.json --switch-cost 1").out
+
+
+def test_the_json_of_solve(run):
+    answer = run(f"solve centre {THIRDS} --json").json
+    assert answer.pop("stats").keys() >= {"seconds", "labels"}
+    totals = {"switches": 2, "sector_periods": 4, "operated_excess": 1}
+    assert answer == {"status": "optimal", "cost": 0, "bound": 0, "plan": ["one", "two", "one"], **totals}
+
+
+def test_the_best_few(run):
+    assert [each["cost"] for each in run("solve day.json --best 3 --json").json["alternatives"]] == [0, 1, 3]
+    assert ["2", "1", "2", "6", "at", "02:00,", "for", "b"] in words(run("solve day.json --best 3").out)
+
+
+def test_no_plan_exits_with_1_and_says_why_in_the_users_words(run):
+    ended = run("solve day.json --max-dwell 3 --max-switches 2 --forbid b -o plan.csv")
+    assert (ended.status, Path("plan.csv").exists()) == (1, False)
+    assert "(03:00): --max-dwell 3 and --forbid b together" in ended.out
+    why = run("solve day.json --max-dwell 1 --permanence 2 --json").json["explanation"]
+    assert (why["period"], why["rules"]) == (2, ["a permanence of 2", "--max-dwell 1"])
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.json"])
+def test_check_reads_what_solve_writes(run, name):
+    run("solve day.json -o", name)
+    ended = run("check day.json --switch-cost 2", name)
+    assert (ended.status, ended.out) == (0, "day: valid\ncost 4, 5 sector-periods, 2 switches\n")
+
+
+def test_check_gives_each_broken_rule_with_its_time(run):
+    run("solve day.json -o plan.csv")
+    line = "check day.json plan.csv --quiescence 2 --max-switches 0"
+    ended = run(line)
+    assert [row[:2] for row in words(ended.out)[2:4]] == [["01:00", "max-switches"], ["02:00", "quiescence"]]
+    answer = run(line, "--json").json
+    assert (ended.status, answer["valid"], answer["cost"]) == (1, False, 0)
+    assert [(each["period"], each["time"]) for each in answer["violations"]] == [(2, "01:00"), (3, "02:00")]
+
+
+def test_front(run):
+    points = run("front day.json --against switches --json").json["points"]
+    assert [(point["count"], point["cost"]) for point in points] == [(0, 5), (1, 3), (2, 0)]
+    assert words(run("front day.json --against sector-periods").out)[2:4] == [
+        ["4", "5", "0"],
+        ["5", "0", "2"],
+    ]
+
+
+def test_the_demo_writes_a_folder_that_gives_the_same_answer(run):
+    coarse = "--json --period-minutes 60"
+    assert run(f"demo -o merrow {coarse}").json["plan"] == run(f"solve merrow {coarse}").json["plan"]
+
+
+def test_rcspp(run):
+    Path("three.txt").write_text("3 3 1  0  5  0 0 0  1 2 1 3  2 3 1 3  1 3 9 4")
+    assert run("rcspp three.txt").out.endswith("cost 9\npath: 1 3\n")
+    answer = run("rcspp three.txt --search sweep --json").json
+    assert (answer["path"], answer["stats"]["search"]) == ([1, 3], "sweep")
+    Path("none.txt").write_text("2 1 1  0  5  0 0  1 2 1 6")
+    assert run("rcspp none.txt --json").status == 1
+
+
+def test_tsp(run):
+    header = "TYPE: ATSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n"
+    Path("three.atsp").write_text(header + "EDGE_WEIGHT_SECTION\n0 9 1\n1 0 9\n9 1 0\nEOF\n")
+    answer = run("tsp three.atsp --json").json
+    assert (answer["cost"], answer["tour"]) == (3, [1, 3, 2])
+
+
+def test_generate(run):
+    assert run("generate --kind sparse --merge 1 --seed 4 --traffic-seed 5 -o new.json.gz").status == 0
+    assert dacgraph.read("new.json.gz").name == "sparse-1-g4-t5"
+
+
+def test_export_keeps_the_options(run):
+    assert run(f"export centre {THIRDS} --demand-margin 0.5 -o centre.json --json").json["periods"] == 3
+    assert run("solve centre.json --gamma 1 --json").json["cost"] == 1
+
+
+def test_an_exported_model_holds_the_further_rules(run):
+    import highspy
+
+    run("export day.json --max-switches 1 --model ilp -o day.mps")
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel("day.mps")
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(3)
+
+
+def test_report(run):
+    pytest.importorskip("matplotlib")
+    assert run(f"report centre {THIRDS} --no-staffing --against switches -o day.html").status == 0
+    page = Path("day.html").read_text(encoding="utf-8")
+    assert "--no-staffing" in page
+    assert "--period-minutes" in page
+
+
+def test_import_lists_the_centres(run):
+    Path("cycle.cfg").write_text("SOUTH;1A;SALL\nNORTH;1A;NALL\n")
+    assert run("import nest .").out == "NORTH\nSOUTH\n"
+    assert "--traffic needs --acc" in run("import nest . --traffic flights.so6").err
+
+
+def test_import_writes_a_folder_that_solves(run, data):
+    traffic = data / "traffic" / "europe-20180101.so6.gz"
+    ended = run("import nest --acc LECMCTAN -o madrid --json --traffic", traffic, data / "nest")
+    assert (ended.json["flights_read"], "warning: " in ended.err) == (11_043, True)
+    assert run("solve madrid --period-minutes 60 --json").json["status"] == "optimal"
+
+
+def test_batch(run):
+    line = f"batch centre nowhere -o r.csv --dates 2030-06-01..2030-06-01 {THIRDS} --workers 1"
+    line += " --forbid one@00:00-01:00 --vary forbid=none,one --vary staffing=no"
+    ended = run(line)
+    assert (ended.status, ended.out.splitlines()[-1]) == (1, "2 optimal, 2 error")
+    assert "error: nowhere: no such file" in ended.err
+    with Path("r.csv").open(newline="") as file:
+        rows = [(row["date"], row["forbid"], row["sector_periods"]) for row in csv.DictReader(file)]
+    assert rows[:2] == [("2030-06-01", "none", "5"), ("2030-06-01", "one", "6")]
+    again = run(line.replace(" nowhere", ""), "--json")
+    assert (again.status, again.json["stats"]["reused"]) == (0, 2)
