@@ -1,6 +1,7 @@
 """Where solves run: local processes, a Dask cluster or the user's own executor."""
 
 import contextlib
+import logging
 import os
 import signal
 import threading
@@ -121,4 +122,8 @@ class _Cluster(Pool):
         )
 
     def close(self) -> None:
-        self._client.close()
+        from distributed.utils import silence_logging_cmgr
+
+        # A client that has lost its scheduler logs a traceback as it gives up.
+        with silence_logging_cmgr(logging.CRITICAL):
+            self._client.close()

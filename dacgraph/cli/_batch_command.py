@@ -61,7 +61,7 @@ def batch(
         Option(
             "--dates",
             metavar="DATES",
-            help="* all, or such as 2030-06-01..2030-06-30,2030-07-14.",
+            help="all, or such as 2030-06-01..2030-06-30,2030-07-14. Repeatable.",
             rich_help_panel=_PANEL,
         ),
     ] = None,
@@ -69,7 +69,7 @@ def batch(
         list[str] | None,
         Option(
             metavar="OPTION=A,B",
-            help="* The values to try, as in max-switches=8,12,none.",
+            help="The values to try, as in max-switches=8,12,none. Repeatable.",
             rich_help_panel=_PANEL,
         ),
     ] = None,

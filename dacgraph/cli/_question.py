@@ -29,7 +29,7 @@ class ScenarioOptions(Group):
     scenario: Annotated[
         list[str] | None,
         Option(
-            metavar="INPUT|DATE", help="Other traffic: another input, or another day of this one. Repeat it."
+            metavar="INPUT|DATE", help="Other traffic: another input, or another day of this one. Repeatable."
         ),
     ]
     objective: Annotated[

@@ -29,24 +29,30 @@ def _cost(text: str) -> Any:
 
 @attrs.frozen
 class RuleOptions(Group):
-    panel = "Rules (lengths are in periods; * may be repeated)"
+    panel = "Rules (lengths are in periods)"
 
     permanence: Annotated[int | None, _count("The shortest run, in place of the input's.")]
     quiescence: Annotated[int | None, _count("The shortest rest before a return, likewise.")]
-    permanence_of: Annotated[list[str] | None, Option(metavar="NAME=N", help="* For one configuration.")]
-    quiescence_of: Annotated[list[str] | None, Option(metavar="NAME=N", help="* For one configuration.")]
+    permanence_of: Annotated[
+        list[str] | None, Option(metavar="NAME=N", help="For one configuration. Repeatable.")
+    ]
+    quiescence_of: Annotated[
+        list[str] | None, Option(metavar="NAME=N", help="For one configuration. Repeatable.")
+    ]
     max_switches: Annotated[int | None, _count("At most N switches.")]
     max_switches_in_window: Annotated[
-        list[str] | None, Option(metavar="N/W", help="* At most N switches in any W periods.")
+        list[str] | None, Option(metavar="N/W", help="At most N switches in any W periods. Repeatable.")
     ]
     max_dwell: Annotated[int | None, _count("The longest run.")]
     max_sector_periods: Annotated[int | None, _count("The most open sectors, summed over the periods.")]
     sector_permanence: Annotated[int | None, _count("How long a sector stays open, across switches.")]
     require: Annotated[
         list[str] | None,
-        Option(metavar="NAME@TIMES", help="* Keep a configuration, as in 3A@08:00-10:30, or all day."),
+        Option(
+            metavar="NAME@TIMES", help="Keep a configuration, as in 3A@08:00-10:30, or all day. Repeatable."
+        ),
     ]
-    forbid: Annotated[list[str] | None, Option(metavar="NAME@TIMES", help="* Bar one, likewise.")]
+    forbid: Annotated[list[str] | None, Option(metavar="NAME@TIMES", help="Bar one, likewise. Repeatable.")]
 
 
 @attrs.frozen

@@ -12,7 +12,6 @@ from dacgraph._errors import InputError
 
 _CONTROLS = ("Cc", "Cs", "Zl", "Zp")
 _DIRECTION_CHANGES = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
-_NEVER_WRAPS = 100_000
 
 
 def say(text: str) -> None:
@@ -36,20 +35,20 @@ def json_text(answer: Mapping[str, Any]) -> str:
 def say_table(
     headers: Sequence[str], rows: Iterable[Sequence[str]], *, numbers: Collection[str] = ()
 ) -> None:
-    """Print a table, with the columns named in `numbers` aligned to the right. No cell is cut short."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    """Print a table, with the columns named in `numbers` aligned to the right.
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for header in headers:
-        table.add_column(Text(header), justify="right" if header in numbers else "left", overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    console = Console(width=None if is_terminal(sys.stdout) else _NEVER_WRAPS)
-    lines = console.render_lines(table, pad=False)
-    _answer_with("".join(_styled(line, console).rstrip() + "\n" for line in lines))
+    Rich's own takes longer to draw a long horizon than the solver takes to plan it, and folds long names.
+    """
+    from rich.cells import cell_len
+
+    columns = []
+    for header, *cells in zip(headers, *rows, strict=True):
+        texts = [header, *map(printable, cells)]
+        width = max(map(cell_len, texts))
+        texts.insert(1, "-" * width)
+        gaps = ((text, " " * (width - cell_len(text))) for text in texts)
+        columns.append([gap + text if header in numbers else text + gap for text, gap in gaps])
+    say("\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True)))
 
 
 def printable(text: str) -> str:
@@ -65,11 +64,6 @@ def is_terminal(stream: TextIO | None) -> bool:
 
 def counted(number: int, noun: str, plural: str = "s") -> str:
     return f"{number:,} {noun}{'' if number == 1 else plural}"
-
-
-def _styled(line: Iterable[Any], console: Any) -> str:
-    has_styles = console.color_system is not None
-    return "".join(part.style.render(part.text) if has_styles and part.style else part.text for part in line)
 
 
 def _steers(character: str) -> bool:
