@@ -1,0 +1,52 @@
+"""
+A new rule in ten lines
+=======================
+
+Splitting a sector calls a team to the consoles, and nobody wants to send them away again at once. So: after a
+switch that opens more sectors, no switch may open fewer for an hour. No shipped rule says that.
+"""
+
+import attrs
+import matplotlib.pyplot as plt
+
+import dacgraph
+from dacgraph.report import plot_day
+from dacgraph.testing import check_resource
+
+
+@attrs.frozen
+class NoQuickMerge:
+    """The state is how many more periods must pass before a merge."""
+
+    periods: int
+
+    def start(self):
+        return 0
+
+    def extend(self, wait, step):
+        growth = len(step.sectors) - len(step.previous_sectors) if step.is_switch else 0
+        if growth < 0 and wait:
+            return None
+        return self.periods - 1 if growth > 0 else max(wait - 1, 0)
+
+    def dominates(self, wait, other):
+        return wait <= other
+
+
+# %%
+# The search will trust ``dominates``, so have it checked first.
+
+rule = NoQuickMerge(periods=12)
+print(check_resource(rule, max_examples=10))
+
+# %%
+# The best plan without the rule breaks it. The best plan with it is proved optimal too.
+
+day = dacgraph.io.demo_airspace().to_instance()
+free, ruled = dacgraph.solve(day), dacgraph.solve(day, [rule])
+print(dacgraph.check(day, free.plan, [rule]))
+
+figure, (above, below) = plt.subplots(2, figsize=(10, 8), sharex=True, layout="constrained")
+plot_day(free, ax=above).set_title("without the rule", loc="right")
+plot_day(ruled, ax=below).set_title("with the rule", loc="right")
+plt.show()
