@@ -105,14 +105,15 @@ def audit(instance: Instance, plan: Sequence[str], resources: Sequence[Rule], pa
         value for name, first, last in runs for value in instance.excess[name][first - 1 : last].tolist()
     ]
     prices = _transition_costs(instance, runs)
-    violations = []
+    violations: list[Violation] = []
     cost = math.fsum(excess) + math.fsum(prices)
     if math.isnan(cost):
         violations += _missing(plan, excess, prices)
         cost = math.fsum(term for term in (*excess, *prices) if not math.isnan(term))
     has_cost = all(violation.period <= past for violation in violations)
 
-    for rule in (Permanence(instance.permanence), Quiescence(instance.quiescence), *resources):
+    rules: list[Rule] = [Permanence(instance.permanence), Quiescence(instance.quiescence), *resources]
+    for rule in rules:
         if isinstance(rule, Permanence):
             violations += _short_runs(runs, rule)
         elif isinstance(rule, Quiescence):

@@ -173,6 +173,6 @@ def _blocks(pairs: _Pairs, available: BoolArray) -> Iterator[tuple[int, IntArray
         step = max(1, _CELLS_AT_ONCE // max(1, len(listed)))
         for first in range(start, end, step):
             block = available[first : min(first + step, end) + 1]
-            ever = block.any(axis=0)
+            ever = np.count_nonzero(block, axis=0) > 0
             active = listed[stands & ever[origins] & ever[destinations]]
             yield first, active, block[:-1, pairs.origins[active]] & block[1:, pairs.destinations[active]]

@@ -14,6 +14,8 @@ from dacgraph.model._values import Transition, cost_value, is_number
 from dacgraph.rcspp._graphs import nodes_and_edges
 
 if TYPE_CHECKING:
+    import rustworkx
+
     from dacgraph.model._instance import Instance
 
 Node = tuple[int, Any]
@@ -27,11 +29,11 @@ class Edge:
     cost: float
 
 
-def to_rustworkx(instance: "Instance") -> Any:
+def to_rustworkx(instance: "Instance") -> "rustworkx.PyDiGraph[Any, Any]":
     import rustworkx
 
     dag = instance._dag
-    graph: Any = rustworkx.PyDiGraph(attrs={"instance": instance})
+    graph: rustworkx.PyDiGraph[Any, Any] = rustworkx.PyDiGraph(attrs={"instance": instance})
     graph.add_nodes_from([instance._node_name(node) for node in range(dag.sink + 1)])
     # Payloads are immutable, so arcs of one cost share one.
     payloads = {cost: Edge(cost) for cost in np.unique(dag.costs).tolist()}

@@ -1,7 +1,6 @@
 """The problem: configurations, their excess by period, and the transitions between them."""
 
 import functools
-import html
 from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self
@@ -13,6 +12,7 @@ from dacgraph._errors import InputError, did_you_mean
 from dacgraph.model import _graphs, _values
 from dacgraph.model._clock import clock
 from dacgraph.model._dag import Dag, build_dag, too_many_arcs
+from dacgraph.model._html import html_table
 from dacgraph.model._values import OperatedScheme, Table, Transition
 from dacgraph.rcspp._network import FloatArray
 
@@ -235,12 +235,12 @@ class Instance:
         >>> dacgraph.solve(Instance.from_graph(graph)).plan
         ('b', 'b')
         """
-        rules = {"permanence": permanence, "quiescence": quiescence}
+        rules: dict[str, Any] = {"permanence": permanence, "quiescence": quiescence}
         return cls(**_graphs.arguments_of(graph) | {rule: n for rule, n in rules.items() if n is not None})
 
     def __reduce__(self) -> tuple[Any, ...]:
         arguments = {name: getattr(self, name) for name in (*_GRAPH_ARGUMENTS, *_OTHER_ARGUMENTS)}
-        plain = {
+        plain: dict[str, Any] = {
             name: dict(value) if isinstance(value, Mapping) else value for name, value in arguments.items()
         }
         return functools.partial(type(self), **plain), ()
@@ -270,8 +270,7 @@ class Instance:
         ).format(name=self.name, count=self.periods, minutes=self.period_minutes, **self._facts())
 
     def _repr_html_(self) -> str:
-        rows = "".join(f"<tr><th>{name}</th><td>{value}</td></tr>" for name, value in self._facts().items())
-        return f'<table class="tex2jax_ignore mathjax_ignore"><caption>{html.escape(self.name)}</caption>{rows}</table>'
+        return html_table(self.name, [list(self._facts()), list(self._facts().values())])
 
 
 def _every_switch(names: tuple[str, ...], excess: FloatArray, max_arcs: int) -> tuple[Transition, ...]:

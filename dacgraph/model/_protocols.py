@@ -110,7 +110,7 @@ class SupportsViolations(Protocol):
     --------
     >>> class NeverB:
     ...     def violations(self, instance: Instance, plan: Sequence[str]) -> list[Violation]:
-    ...         return [Violation("never b", at, "b is open") for at, name in enumerate(plan, 1) if name == "b"]
+    ...         return [Violation("never b", at, "b is open") for at, c in enumerate(plan, 1) if c == "b"]
     >>> ability: SupportsViolations = NeverB()
     """
 

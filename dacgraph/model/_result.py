@@ -1,6 +1,5 @@
 """The answer of a solve."""
 
-import html
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 
 from dacgraph.model._check import spans
 from dacgraph.model._clock import figure
+from dacgraph.model._html import html_table
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Plan
 from dacgraph.rcspp._labels import Status
@@ -159,13 +159,7 @@ class Result:
         return "\n".join([self._headline(), *lines])
 
     def _repr_html_(self) -> str:
-        rows = "".join(
-            "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) + "</tr>"
-            for place, row in enumerate(self._table())
-            for tag in ["td" if place else "th"]
-        )
-        caption = f"<caption>{html.escape(self._headline())}</caption>"
-        return f'<table class="tex2jax_ignore mathjax_ignore">{caption}{rows}</table>'
+        return html_table(self._headline(), self._table())
 
     def _headline(self) -> str:
         facts: list[str] = [self.status]

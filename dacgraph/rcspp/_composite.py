@@ -94,7 +94,7 @@ def compose(
         return [place for place, part in enumerate(parts) if ability(part, method)]
 
     def total(method: str, arguments: str, each: str, first: str = "0.0") -> Any:
-        body = {place: each for place in having(method)}
+        body = dict.fromkeys(having(method), each)
         return _unroll(parts, method, f"states{arguments}", body, "total", first) if body else None
 
     ordered = having("dominates")

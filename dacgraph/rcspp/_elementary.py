@@ -43,7 +43,7 @@ def elementary_optimum(
     bit_of: dict[Hashable, int] = {}
     known = Found()
     while True:
-        found = search(_NearlyElementary(bit_of, network.size - 1), monitor.translated(lambda _: None, float))
+        found = search(_NearlyElementary(bit_of, network.size - 1), monitor.bounds_only())
         visits = Counter([network.source, *network.heads[found.arcs or []].tolist()])
         repeated = [network.name_of(node) for node, count in visits.items() if count > 1]
         if not repeated:

@@ -23,7 +23,9 @@ def nodes_and_edges(graph: Any) -> tuple[dict[Any, Any], list[Edge]]:
     import rustworkx
 
     if isinstance(graph, rustworkx.PyDiGraph):
-        edges = [(tail, head, key, data) for key, (tail, head, data) in graph.edge_index_map().items()]
+        edges: list[Edge] = [
+            (tail, head, key, data) for key, (tail, head, data) in graph.edge_index_map().items()
+        ]
         return dict(zip(graph.node_indices(), graph.nodes(), strict=True)), edges
     if isinstance(graph, rustworkx.PyGraph) or (hasattr(graph, "is_directed") and not graph.is_directed()):
         raise InputError("the graph is undirected: pass graph.to_directed()")
@@ -37,6 +39,7 @@ def nodes_and_edges(graph: Any) -> tuple[dict[Any, Any], list[Edge]]:
 
 def read_amount(amount: Amount, data: Any, tail: Any, head: Any) -> float | None:
     """The number that `amount` picks from an edge's data, or `None` if it picks that."""
+    value: Any
     if callable(amount):
         value = amount(data)
     elif isinstance(data, Mapping) and amount in data:

@@ -188,6 +188,14 @@ class Monitor:
         part._as_cost, part._as_bound = chain(cost, self._as_cost), chain(bound, self._as_bound)
         return part
 
+    def bounds_only(self) -> Self:
+        """A monitor for a relaxation, whose answers may be invalid but whose bounds hold."""
+        return self.translated(lambda _: None, float)
+
+    def hidden(self) -> Self:
+        """A monitor for a search whose costs and bounds say nothing of the user's problem."""
+        return self.translated(lambda _: None, lambda _: None)
+
     def stats(self) -> dict[str, Any]:
         return {"seconds": self.seconds, "labels": self.labels, "stopped": self.reason}
 

@@ -28,7 +28,7 @@ class _Differs:
         return "best"
 
     def start(self) -> int:
-        return 2 ** len(self._plans) - 1
+        return (1 << len(self._plans)) - 1
 
     def extend(self, agreeing: int, step: Step) -> int:
         return agreeing and agreeing & self._agreeing.get((step.period, step.configuration), 0)
@@ -58,7 +58,10 @@ def best_answers(planner: Planner, first: Answer, count: int, monitor: Monitor) 
     # A heuristic finds plans out of order. Only the first solve's bound then speaks of them all.
     proved = list(itertools.takewhile(lambda answer: answer.is_proved, answers))
     rest, precedes = answers[len(proved) :], planner.ranked.precedes
-    order = functools.cmp_to_key(lambda one, other: precedes(other, one) - precedes(one, other))
-    return proved + [
-        attrs.evolve(one, bound=rest[0].bound, is_proved=False) for one in sorted(rest, key=order)
-    ]
+
+    def compare(one: Answer, other: Answer) -> int:
+        return precedes(other, one) - precedes(one, other)
+
+    rest_bound = rest[0].bound
+    rest.sort(key=functools.cmp_to_key(compare))
+    return proved + [attrs.evolve(one, bound=rest_bound, is_proved=False) for one in rest]

@@ -1,120 +1,81 @@
-"""Completion bounds that know how much of an additive budget is left."""
+"""Completion bounds for an additive budget of any size: what it cannot afford, and a price on it."""
 
 import math
-from collections.abc import Callable
+from typing import NamedTuple
 
 import attrs
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import FloatArray, Network
 from dacgraph.solvers._day_search import Bound, network_of
-from dacgraph.solvers._problem import Problem
+from dacgraph.solvers._nested_values import NestedSearch
+from dacgraph.solvers._problem import Outcome, Problem
+from dacgraph.transforms._day_network import arcs_along
 
-_MOST_TABLE_CELLS = 40_000_000
 _MOST_PRICES_TRIED = 30
 
 
+class _Point(NamedTuple):
+    """A plan that is the best at some price."""
+
+    weight: float
+    amount: float
+
+
 class BudgetBounds:
-    """For one budget's amounts on one network. The limit may differ from call to call."""
+    """For one budget's amounts under one problem's weights. The limit may differ from call to call."""
 
     def __init__(self, problem: Problem, network: Network, amounts: FloatArray) -> None:
-        self.amounts, self._network = amounts, network
-        jumps = network_of(attrs.evolve(problem, weights=amounts)).costs
-        self._jumps = np.where(network.costs < math.inf, jumps, math.inf)
-        self._least = network.dag_distances(self._jumps)
-        self._is_whole = bool((amounts == np.rint(amounts)).all())
-        self._table = np.empty((network.size, 0))
+        self.amounts, self._problem = amounts, problem
+        self._allowed_amounts = np.where(problem.weights < math.inf, amounts, math.inf)
+        self._least = network.dag_distances(network_of(self._weighted(self._allowed_amounts)).costs)
+        self._points: list[_Point] = []
 
     def feasibility(self, limit: float) -> Bound:
         """Infinite where even the thriftiest way on overspends."""
         room = (limit - self._least + 1e-12 * abs(limit)).tolist()
         return lambda used, node: 0.0 if used <= room[node] else math.inf
 
-    def table_work(self, limit: float) -> float:
-        """The cells that `table` would still have to compute; infinite if it cannot be had."""
-        width = self._width(limit)
-        if not self._is_whole or width * self._network.size > _MOST_TABLE_CELLS:
-            return math.inf
-        return 0 if width <= self._table.shape[1] else width * len(self._jumps)
+    def priced(self, limit: float, free: Outcome, nested: NestedSearch, monitor: Monitor) -> Bound | None:
+        """The Lagrangian bound at the best price, found by Handler and Zang's secants; `None` if that is 0.
 
-    def table(self, limit: float, monitor: Monitor) -> Bound | None:
-        """The exact cost under permanence and the budget alone, by node and by what is left to spare."""
-        if self.table_work(limit) and not self._fill(self._width(limit), monitor):
-            return None
-        read, room, last = (
-            self._table.item,
-            (np.floor(limit) - self._least).tolist(),
-            self._table.shape[1] - 1,
-        )
-
-        def bound(used: float, node: int) -> float:
-            spare = room[node] - used
-            return math.inf if spare < 0 else read(node, min(int(spare), last))
-
+        `free` is the best plan with no price on the budget.
+        """
+        if not self._points:
+            thriftiest, values = nested(self._weighted(self._allowed_amounts), monitor)
+            self._least = np.maximum(self._least, values)
+            if not (self._add(free) and self._add(thriftiest)):
+                return None
+        bound = None
+        for _ in range(_MOST_PRICES_TRIED):
+            cheap = min(
+                (one for one in self._points if one.amount > limit), key=lambda one: one[::-1], default=None
+            )
+            thrifty = min((one for one in self._points if one.amount <= limit), default=None)
+            if cheap is None or thrifty is None or thrifty.weight <= cheap.weight or monitor.should_stop():
+                break
+            price = (thrifty.weight - cheap.weight) / (cheap.amount - thrifty.amount)
+            outcome, values = nested(self._weighted(self._problem.weights + price * self.amounts), monitor)
+            bound = self._credited(values, price, limit)
+            if outcome.cost >= (cheap.weight + price * cheap.amount) * (1 - 1e-12) or not self._add(outcome):
+                break
         return bound
 
-    def price(self, limit: float, monitor: Monitor) -> float:
-        """The Lagrange multiplier of the budget under permanence alone, by Handler and Zang's secants."""
-        costs = self._network.costs
-        cheap, thrifty = self._cheapest(costs), self._cheapest(self._jumps)
-        price = 0.0
-        for _ in range(_MOST_PRICES_TRIED):
-            if not thrifty[1] <= limit < cheap[1] or monitor.should_stop():
-                break
-            price = (thrifty[0] - cheap[0]) / (cheap[1] - thrifty[1])
-            if price <= 0:
-                return 0.0
-            between = self._cheapest(costs + price * self._jumps)
-            if between[0] + price * between[1] >= (cheap[0] + price * cheap[1]) * (1 - 1e-12):
-                break
-            cheap, thrifty = (between, thrifty) if between[1] > limit else (cheap, between)
-        return price
+    def _weighted(self, weights: FloatArray) -> Problem:
+        return attrs.evolve(self._problem, weights=weights)
 
-    def _width(self, limit: float) -> int:
-        return int(max(0, min(limit - self._least[self._network.source], _MOST_TABLE_CELLS))) + 1
-
-    def _fill(self, width: int, monitor: Monitor) -> bool:
-        network = self._network
-        with np.errstate(invalid="ignore"):
-            beyond_least = self._jumps + self._least[network.heads] - self._least[network.tails]
-        usable = beyond_least < width
-        costs, shifts = (
-            np.where(usable, network.costs, math.inf),
-            np.where(usable, beyond_least, 0).astype(int),
-        )
-        # Each row is padded with infinity on the left, so that a window into it is the row shifted.
-        padding = shifts.max(initial=0)
-        padded = np.full((network.size, padding + width), math.inf)
-        padded[network.target, padding:] = 0
-        shifted = sliding_window_view(padded, width, axis=1)
-        for first, end in reversed(network.level_ranges()[:-1]):
-            if monitor.should_stop():
-                return False
-            arcs = slice(network.offsets[first], network.offsets[end])
-            throughs = shifted[network.heads[arcs], padding - shifts[arcs]]
-            throughs += costs[arcs, None]
-            padded[first:end, padding:] = network.least_by_tail(first, end, throughs)
-        self._table = padded[:, padding:]
+    def _add(self, outcome: Outcome) -> bool:
+        if outcome.plan is None or not outcome.is_proved:
+            return False
+        arcs = arcs_along(self._problem.instance, outcome.plan)
+        self._points.append(_Point(self._problem.weights[arcs].sum(), self.amounts[arcs].sum()))
         return True
 
-    def _cheapest(self, weights: FloatArray) -> tuple[float, float]:
-        """The cost and the amount of a path of least `weights`."""
-        network, to_go = self._network, self._network.dag_distances(weights)
-        node, arcs = network.source, []
-        if to_go[node] == math.inf:
-            return math.inf, math.inf
-        while node != network.target:
-            first, end = network.offsets[node : node + 2]
-            arcs.append(first + (weights[first:end] + to_go[network.heads[first:end]]).argmin())
-            node = network.heads[arcs[-1]]
-        return float(network.costs[arcs].sum()), float(self._jumps[arcs].sum())
-
-
-def priced_bound(values: FloatArray, price: float, limit: float, is_whole: bool) -> Bound:
-    """`values` bound the weight plus `price` for each unit used. What is left of the budget is credited."""
-    # Subtracting large numbers leaves rounding errors, which must not lift the bound.
-    floors = (values * (1 - 1e-13) - price * limit * (1 + 1e-13)).tolist()
-    round_up: Callable[[float], float] = np.ceil if is_whole else float
-    return lambda used, node: float(round_up(floors[node] + price * used))
+    def _credited(self, values: FloatArray, price: float, limit: float) -> Bound:
+        """`values` include `price` for each unit used, so what is left of the budget is credited."""
+        # Subtracting large numbers leaves rounding errors, which must not lift the bound.
+        floors = (values * (1 - 1e-13) - price * limit * (1 + 1e-13)).tolist()
+        if (self._problem.weights == np.rint(self._problem.weights)).all():
+            return lambda used, node: float(np.ceil(floors[node] + price * used))
+        return lambda used, node: floors[node] + price * used

@@ -1,14 +1,14 @@
 """Running the kernel on a problem."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Plan
 from dacgraph.rcspp._monitor import Monitor, paced
-from dacgraph.rcspp._network import FloatArray
+from dacgraph.rcspp._network import FloatArray, IntArray
 from dacgraph.solvers import _kernel_loading
 from dacgraph.solvers._problem import Outcome, Problem, problem_of
 
@@ -20,7 +20,24 @@ _WORK_BETWEEN_PAUSES = 10_000_000
 _FIRST_LABELS = 1024
 
 
-def nested_compiled(problem: Problem, monitor: Monitor, patience: float) -> tuple[Outcome, FloatArray] | None:
+class Graph(NamedTuple):
+    """Laid out like an instance's DAG, but a period may have several nodes for one configuration."""
+
+    offsets: IntArray
+    heads: IntArray
+    weights: FloatArray
+    period_of: IntArray
+    configuration_of: IntArray
+
+
+def graph_of(problem: Problem) -> Graph:
+    dag = problem.instance._dag
+    return Graph(dag.offsets, dag.heads, problem.weights, dag.period_of, dag.configuration_of)
+
+
+def nested_compiled(
+    problem: Problem, graph: Graph, monitor: Monitor, patience: float
+) -> tuple[Outcome, FloatArray] | None:
     """The best plan under the two rules alone, and each node's value; `None` if stopped while loading.
 
     It gives up, leaving lower bounds, once it is on course to need more than `patience` units of work.
@@ -29,7 +46,7 @@ def nested_compiled(problem: Problem, monitor: Monitor, patience: float) -> tupl
     if advance is None:
         return None
     monitor.begin("nested search")
-    day, tables = _arguments(problem)
+    day, tables = _arguments(problem, graph)
     cursor, size = tables.cursor[0], len(tables.value)
     is_exact, counted = not monitor.should_stop(), 0
     while is_exact and cursor["node"] >= 0:
@@ -52,33 +69,36 @@ def nested_compiled(problem: Problem, monitor: Monitor, patience: float) -> tupl
 
 
 def _example() -> tuple[Any, ...]:
-    return *_arguments(problem_of(Instance({"only": [0]}))), 0, True
+    problem = problem_of(Instance({"only": [0]}))
+    return *_arguments(problem, graph_of(problem)), 0, True
 
 
-def _arguments(problem: Problem) -> tuple["Day", "Tables"]:
+def _arguments(problem: Problem, graph: Graph) -> tuple["Day", "Tables"]:
     """The kernel is called without a check of types, so each array's is fixed here."""
     from dacgraph.solvers._kernel import CURSOR, ENTRY, LABEL, LINK, NONE, Day, Tables
 
-    dag, periods = problem.instance._dag, problem.instance.periods
-    weights = np.ascontiguousarray(problem.weights, dtype=np.float64).view()
-    weights.flags.writeable = False
+    periods, size = problem.instance.periods, len(graph.period_of)
+    permanence = problem.by_configuration(problem.permanence)
     quiescence = problem.by_configuration(problem.quiescence)
-    day = Day(
-        *(dag.offsets, dag.heads, weights, dag.period_of, dag.configuration_of),
-        *(problem.by_configuration(problem.permanence), quiescence, periods, int(quiescence.max())),
-    )
-    size = dag.sink + 1
+    arrays = map(_read_only, graph, (np.int64, np.int32, np.float64, np.int32, np.int32))
+    day = Day._make((*arrays, permanence, quiescence, periods, int(quiescence.max())))
     value, opening, holding = np.empty((3, size))
     landing, suffix, newest = np.empty((3, size), dtype=np.int32)
-    value[dag.sink], suffix[dag.sink] = 0, NONE
+    value[-1], suffix[-1] = 0, NONE
     return day, Tables(
         *(value, opening, holding, landing, suffix, newest),
         release=np.zeros(len(quiescence), dtype=np.int32),
         links=np.empty(2 * size + periods, dtype=LINK),
         labels=np.empty(_FIRST_LABELS, dtype=LABEL),
         heap=np.empty(_FIRST_LABELS, dtype=ENTRY),
-        cursor=np.array([(dag.sink - 1, size, 0, 0, 0, 0)], dtype=CURSOR),
+        cursor=np.array([(size - 2, size, 0, 0, 0, 0)], dtype=CURSOR),
     )
+
+
+def _read_only(array: Any, kind: type) -> Any:
+    view: Any = np.ascontiguousarray(array, dtype=kind).view()
+    view.flags.writeable = False
+    return view
 
 
 def _with_room(tables: "Tables", periods: int) -> "Tables":

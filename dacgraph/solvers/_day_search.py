@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import attrs
 
@@ -13,8 +14,8 @@ from dacgraph.solvers._problem import Outcome, Problem, outcome_of
 from dacgraph.transforms._day_network import jump_network, over_steps
 
 # From a resource's state and a node, a lower bound on the weight still to pay.
-Bound = Callable[[float, int], float]
-_OVERTIME_SECONDS = 0.5
+Bound = Callable[[Any, int], float]
+OVERTIME_SECONDS = 0.5
 
 
 def network_of(problem: Problem) -> Network:
@@ -41,7 +42,7 @@ def dive(network: Network, rules: Composite, to_go: FloatArray, monitor: Monitor
     """Some valid plan and a bound, even if the solve has been stopped: it takes a moment of overtime."""
     bound = to_go.item(network.source)
     monitor.report(bound=bound)
-    found = BestFirst(network, rules, to_go).dive(monitor.overtime(_OVERTIME_SECONDS))
+    found = BestFirst(network, rules, to_go).dive(monitor.overtime(OVERTIME_SECONDS))
     return outcome_of(network, found).joined(Outcome(bound=bound))
 
 

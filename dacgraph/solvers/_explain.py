@@ -160,7 +160,7 @@ def _sweep(problem: Problem, goal: int, monitor: Monitor) -> int:
 def _dive(problem: Problem, goal: int, monitor: Monitor) -> tuple[int, bool]:
     """The last period that it reached, and whether it is proved that no later one up to `goal` can be."""
     network, period_of, reached = _free_network(problem, goal), problem.instance._dag.period_of, 0
-    resources = [problem.permanence, problem.quiescence, *map(without_costs, problem.resources)]
+    resources: list[Rule] = [problem.permanence, problem.quiescence, *map(without_costs, problem.resources)]
     rules = over_steps(problem.instance, resources)
 
     def has_arrived(label: Trail) -> bool:

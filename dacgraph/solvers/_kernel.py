@@ -21,7 +21,7 @@ else:
     compiled = numba.njit(nogil=True, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 NONE = -1
-# A link is a run of a suffix. Link number `node` is the run that starts there and goes on by the stored suffix.
+# A link is a run of a suffix. Link number `node` starts there and goes on by the stored suffix.
 LINK = np.dtype([("period", "i4"), ("configuration", "i4"), ("next", "i4")])
 # A label knows its latest switch; `earlier` is a label that knows the one before, so bars are never copied.
 LABEL = np.dtype(
@@ -101,7 +101,7 @@ def take_best_move(day: Day, tables: Tables, node: int) -> Any:
         if through < best:
             best, link = through, day.heads[arc]
     tables.value[node], tables.suffix[node] = best, link
-    if best == staying or node == 0:
+    if best == staying or day.period_of[node] == 0:
         return True
     left = day.configuration_of[node]
     release = day.period_of[node] + 1 + day.quiescence[left]
@@ -115,7 +115,7 @@ def take_best_move(day: Day, tables: Tables, node: int) -> Any:
 @compiled
 def record_opening(day: Day, tables: Tables, node: int) -> None:
     period, configuration = day.period_of[node], day.configuration_of[node]
-    owed = min(day.permanence[configuration] - 1, day.periods - period) if node else 0
+    owed = min(day.permanence[configuration] - 1, day.periods - period) if period else 0
     tables.cursor[0].work += owed
     holding, landing = 0.0, node
     for _ in range(owed):

@@ -11,6 +11,9 @@ from dacgraph.rcspp._monitor import Monitor
 Kernel = Callable[..., None]
 _lock = threading.Lock()
 _loading: Future[Kernel] | None = None
+_is_compiling = threading.Event()
+# An entry point lives only as long as its dispatcher.
+_dispatchers: list[Any] = []
 
 
 def is_loaded() -> bool:
@@ -44,9 +47,6 @@ def load(monitor: Monitor, example: Callable[[], tuple[Any, ...]]) -> Kernel | N
     return _loading.result()
 
 
-_is_compiling = threading.Event()
-
-
 def _load_into(future: Future[Kernel], example: Callable[[], tuple[Any, ...]]) -> None:
     try:
         if not is_cached():
@@ -78,7 +78,3 @@ def _dispatcher(cache: bool) -> Any:
     dispatcher = numba.njit(advance, nogil=True, cache=cache, _nrt=False)
     _dispatchers.append(dispatcher)
     return dispatcher
-
-
-# An entry point lives only as long as its dispatcher.
-_dispatchers: list[Any] = []

@@ -8,7 +8,7 @@ from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._nested import nested
 from dacgraph.rcspp._network import FloatArray
 from dacgraph.solvers import _kernel_loading
-from dacgraph.solvers._compiled import nested_compiled
+from dacgraph.solvers._compiled import Graph, graph_of, nested_compiled
 from dacgraph.solvers._day_search import first_plan, network_of
 from dacgraph.solvers._problem import Outcome, Problem, outcome_of
 from dacgraph.transforms._day_network import over_steps
@@ -19,6 +19,7 @@ _LABELS_PER_COMPILING = 120_000
 # How long labels are tried before the integer model, which is slower but does not stall: a base, and a
 # share for each arc, because that model's time grows with them.
 _KERNEL_PATIENCE = 500_000_000, 1_000
+_UNFOLDED_PATIENCE = 3_000_000_000
 _INTERPRETED_PATIENCE = 50_000, 0.2
 
 
@@ -43,6 +44,11 @@ class NestedSearch:
             return outcome, values
         return self._compiled(problem, monitor)
 
+    def values_on(self, problem: Problem, graph: Graph, monitor: Monitor) -> FloatArray | None:
+        """The kernel's values on an unfolded DAG, which is too large to interpret."""
+        answer = nested_compiled(problem, graph, monitor, _UNFOLDED_PATIENCE)
+        return None if answer is None else answer[1]
+
     def _kernel_pays(self, labels_ahead: int) -> bool:
         if self.compiled is not None:
             return self.compiled
@@ -57,7 +63,7 @@ class NestedSearch:
             # While Numba works, Python crawls; so the plan to fall back on is found beforehand.
             early = early.joined(first_plan(problem, monitor))
         patience = _KERNEL_PATIENCE[0] + _KERNEL_PATIENCE[1] * len(problem.weights)
-        answer = nested_compiled(problem, monitor, patience)
+        answer = nested_compiled(problem, graph_of(problem), monitor, patience)
         if answer is None:
             return early, np.zeros(problem.instance.sink + 1)
         return answer[0].joined(early), answer[1]

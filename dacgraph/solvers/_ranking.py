@@ -142,59 +142,59 @@ class Ranked:
         return Answer(outcome.plan, cost, bound, outcome.is_proved, outcome.stats)
 
     def _in_stages(self, problem: Problem, monitor: Monitor) -> Answer:
-        hidden = monitor.translated(lambda _: None, lambda _: None)
         place, is_proved = self.ranking.index("cost"), True
         for measure in self.ranking[:place]:
-            resources = tuple(map(without_costs, problem.resources))
-            counting = attrs.evolve(
-                problem, weights=self.amounts[measure] + self._allowed, resources=resources
-            )
-            outcome = _run(self.solver.method, counting, hidden)
+            weights, resources = self.amounts[measure] + self._allowed, map(without_costs, problem.resources)
+            counting = attrs.evolve(problem, weights=weights, resources=tuple(resources))
+            outcome = _run(self.solver.method, counting, monitor.hidden())
+            is_proved &= outcome.is_proved
             if outcome.plan is None:
-                return Answer(is_proved=outcome.is_proved and is_proved, stats=outcome.stats)
-            problem, is_proved = (
-                self._holding(problem, measure, outcome.plan),
-                is_proved and outcome.is_proved,
-            )
-        outcome = _run(self.solver.method, problem, monitor if is_proved else hidden)
+                return Answer(is_proved=is_proved, stats=outcome.stats)
+            problem = self._holding(problem, measure, outcome.plan)
+        outcome = _run(self.solver.method, problem, monitor if is_proved else monitor.hidden())
+        if place and outcome.plan is None:
+            plan = problem.hints[-1]
+            return Answer(plan, self._cost_by_replay(problem, plan), stats=outcome.stats)
         bound = outcome.bound if is_proved else 0.0
         answer = Answer(outcome.plan, outcome.cost, bound, is_proved and outcome.is_proved, outcome.stats)
-        if place and answer.plan is None:
-            return Answer(
-                problem.hints[-1], self._cost_by_replay(problem, problem.hints[-1]), stats=outcome.stats
-            )
+        price = self._unit or 1e-3 * answer.cost or 1e-3
         for measure in self.ranking[place + 1 :]:
-            if answer.plan is not None and answer.is_proved:
-                answer, weights = self._break_tie(
-                    attrs.evolve(problem, hints=(answer.plan,)), answer, measure, hidden
-                )
-                assert answer.plan is not None
-                problem = self._holding(attrs.evolve(problem, weights=weights), measure, answer.plan)
+            if answer.plan is None or not answer.is_proved:
+                break
+            # At this price the whole count is worth less than one step of the measure before it.
+            price /= self.count(measure, answer.plan) + 1
+            answer, price, problem = self._break_tie(problem, answer, measure, price, monitor.hidden())
         return answer
 
     def _break_tie(
-        self, problem: Problem, best: Answer, measure: str, monitor: Monitor
-    ) -> tuple[Answer, FloatArray]:
-        """Put a small price on `measure`. If the best plan then still has the least cost, it has the least count."""
+        self, problem: Problem, best: Answer, measure: str, price: float, monitor: Monitor
+    ) -> tuple[Answer, float, Problem]:
+        """Charge for `measure`. If the best plan then still has the least cost, it has the least count too.
+
+        Also returns the price that worked, and the problem for the next measure.
+        """
         assert best.plan is not None
-        count = self.count(measure, best.plan)
-        finest = self.solver.resolution * best.cost
-        price = max(finest, (self._unit or 1e-3 * best.cost or 1e-3) / (count + 1))
+        count, finest = self.count(measure, best.plan), self.solver.resolution * best.cost
+        unproved = attrs.evolve(best, is_proved=False)
         while True:
+            price = max(price, finest)
             weights = problem.weights + price * self.amounts[measure]
-            outcome = _run(self.solver.method, attrs.evolve(problem, weights=weights), monitor)
+            priced = attrs.evolve(problem, weights=weights, hints=(best.plan,))
+            outcome = _run(self.solver.method, priced, monitor)
             if outcome.plan is None:
-                return attrs.evolve(best, is_proved=False), weights
+                return unproved, price, problem
             cost = self.cost_after(outcome.cost, weights, outcome.plan)
-            candidate = attrs.evolve(best, plan=outcome.plan, cost=cost, is_proved=outcome.is_proved)
             if outcome.is_proved and same_cost(cost, best.cost):
-                return candidate, weights
-            if not outcome.is_proved or price <= finest:
-                return self.better(
-                    attrs.evolve(best, is_proved=False), attrs.evolve(candidate, is_proved=False)
-                ), weights
+                answer = attrs.evolve(best, plan=outcome.plan, cost=cost)
+                return answer, price, self._holding(priced, measure, outcome.plan)
+            if not outcome.is_proved or price == finest:
+                return (
+                    self.better(unproved, attrs.evolve(unproved, plan=outcome.plan, cost=cost)),
+                    price,
+                    problem,
+                )
             saved = max(1, count - self.count(measure, outcome.plan))
-            price = max(finest, min(price, abs(cost - best.cost) / saved) / 4)
+            price = min(price, abs(cost - best.cost) / saved) / 4
 
     def _holding(self, problem: Problem, measure: str, plan: Plan) -> Problem:
         """`problem` with `measure` kept to what `plan` has."""

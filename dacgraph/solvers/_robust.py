@@ -32,7 +32,8 @@ class _Series:
         assert day.deviation is not None
         by_node = day._dag.by_node(np.array([day.deviation[name] for name in day.configurations]))
         self.ranked, self.count, self.monitor, self.extra = ranked, min(count, day.periods), monitor, extra
-        self.deviations, self.thresholds = by_node[day._dag.heads], np.unique(by_node).tolist()
+        self.deviations = by_node[day._dag.heads]
+        self.thresholds: list[float] = np.unique(by_node).tolist()
         self.best = Answer()
         self.is_proved, self.least_settled = True, math.inf
 
@@ -77,7 +78,7 @@ class _Series:
 
     def attempt(self, surcharge: FloatArray) -> Answer:
         problem = attrs.evolve(self.ranked.problem, weights=self.ranked.problem.weights + surcharge)
-        hidden = self.monitor.translated(lambda _: None, lambda _: None)
+        hidden = self.monitor.hidden()
         answer = attrs.evolve(self.ranked, problem=problem).best(hidden, self.extra)
         true = answer
         if answer.plan is not None:

@@ -56,20 +56,20 @@ def jump_network(instance: Instance, weights: FloatArray, permanence: IntArray) 
     heads[stays], costs[stays] = dag.heads[stays], weights[stays]
 
     next_head, jump_head, stay_from = dag.heads.data, heads.data, stay_arcs.data
-    made: dict[int, Steps] = {}
+    steps_on: Callable[[int], Steps] = plain.view
+    held_after: dict[int, Steps] = {}
 
     def view(arc: int) -> Steps:
         entered = next_head[arc]
         if entered == jump_head[arc]:
-            steps: Steps = plain.view(arc)
-            return steps
-        if entered not in made:
-            held, node = (), entered
+            return steps_on(arc)
+        if entered not in held_after:
+            held, node = list[Step](), entered
             while node != jump_head[arc]:
-                held, node = held + plain.view(stay_from[node]), next_head[stay_from[node]]
-            made[entered] = held
-        steps = plain.view(arc) + made[entered]
-        return steps
+                held += steps_on(stay_from[node])
+                node = next_head[stay_from[node]]
+            held_after[entered] = tuple(held)
+        return steps_on(arc) + held_after[entered]
 
     return attrs.evolve(plain, heads=heads, costs=costs, view=view)
 

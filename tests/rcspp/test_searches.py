@@ -113,7 +113,7 @@ def test_time_windows(graph, windows):
 
 
 class Cooldown:
-    """No two loaded arcs in a row, nor at the end. It starts as if after one, which is not its clean state."""
+    """No two loaded arcs in a row, nor at the end. It does not start in its clean state."""
 
     def start(self):
         return 1

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dacgraph
-from dacgraph import InputError, Instance, MaxSectorPeriods, MaxSwitches, Permanence, Quiescence, solve
+from dacgraph import InputError, Instance, MaxSwitches, Permanence, Quiescence, solve
 from dacgraph.rcspp import FunctionResource, ResourceError
-from dacgraph.solvers import _auto, _compiled, _nested_values
+from dacgraph.solvers import _compiled, _nested_values
 from dacgraph.testing import all_plans, instances
 from tests.solvers.days import restless_day
 
@@ -51,21 +51,6 @@ def test_kernel_interpreter_and_sweep_agree_on_restless_days(seed, monkeypatch):
     for compiled in (False, True):
         result = solve(day, compiled=compiled)
         assert (result.status, result.cost, result.stats["compiled"]) == ("optimal", optimum, compiled)
-
-
-@pytest.mark.parametrize("most_table_work", [0, 10**9])
-@pytest.mark.parametrize("seed", range(4))
-def test_each_budget_bound_keeps_the_optimum(seed, most_table_work, monkeypatch):
-    monkeypatch.setattr(_auto, "_LABELS_PER_ATTEMPT", -1000)
-    monkeypatch.setattr(_auto, "_QUICK_TABLE_WORK", 0)
-    monkeypatch.setattr(_auto, "_MOST_TABLE_WORK", most_table_work)
-    day = restless_day(seed, configurations=4, periods=24, quiescence=4)
-    day = day.replace(sectors={name: list("wxyz"[rank:]) for rank, name in enumerate(day.configurations)})
-    rules = [MaxSwitches(5), MaxSectorPeriods(55)]
-    optimum = solve(day, rules, method="dom1").cost
-    assert solve(day).cost < optimum
-    result = solve(day, rules)
-    assert (result.status, result.cost) == ("optimal", optimum)
 
 
 @both_ways

@@ -73,7 +73,8 @@ def test_the_memory_limit_stops_a_search_and_says_so():
 
 
 def test_a_stop_does_not_wait_for_the_compiler(tmp_path):
-    code = "result = dacgraph.solve(restless_day(1), compiled=True, stop=lambda now: 'compiling' in now.activity)"
+    stop = "lambda now: 'compiling' in now.activity"
+    code = f"result = dacgraph.solve(restless_day(1), compiled=True, stop={stop})"
     answer = in_new_process(f"{code}\nprint(json.dumps(result.to_dict()))", NUMBA_CACHE_DIR=str(tmp_path))
     assert (answer["status"], answer["stats"]["stopped"]) == ("feasible", "stop")
 

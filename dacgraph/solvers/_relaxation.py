@@ -1,0 +1,150 @@
+"""What is known of all problems with the same weights, and the bounds on further resources built from it."""
+
+import functools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from dacgraph.model._protocols import Rule
+from dacgraph.rcspp._composite import compose
+from dacgraph.rcspp._monitor import Monitor
+from dacgraph.rcspp._nested import nested
+from dacgraph.rcspp._network import FloatArray, Network
+from dacgraph.solvers._automata import budget_automaton, pace_automaton
+from dacgraph.solvers._budget_bounds import BudgetBounds
+from dacgraph.solvers._day_search import Bound, network_of
+from dacgraph.solvers._nested_values import NestedSearch
+from dacgraph.solvers._problem import ArcBudget, Problem
+from dacgraph.solvers._unfolding import Unfolding
+from dacgraph.transforms._day_network import over_steps
+
+
+class Bounds(NamedTuple):
+    by_node: FloatArray
+    by_state: list[tuple[int, Bound]]  # each with its resource's place
+
+
+# Unfolded arcs that are worth reading at once, building, and reading as a last resort; and unfolded nodes.
+_QUICK_ARCS, _BUILT_ARCS, _MOST_ARCS = 30_000_000, 20_000_000, 1_000_000_000
+_BUILT_NODES, _MOST_NODES = 4_000_000, 40_000_000
+_LABELS_PER_NESTED_NODE = 20
+
+
+class Relaxation:
+    """The problem under permanence and quiescence alone: its `outcome`, and each node's `values`."""
+
+    def __init__(self, problem: Problem, search: NestedSearch, monitor: Monitor) -> None:
+        self.problem, self._nested = problem, search
+        self.outcome, self.values = search(problem, monitor)
+        self._budgets: dict[int, BudgetBounds] = {}
+        # Each is stored with the resource that it was made for, which also keeps its key from being reused.
+        self._unfoldings: dict[int, tuple[Rule, Unfolding | None]] = {}
+
+    @functools.cached_property
+    def network(self) -> Network:
+        return network_of(self.problem)
+
+    def ever_better_bounds(self, resources: tuple[Rule, ...], monitor: Monitor) -> Iterator[Bounds]:
+        """Cheap ones first, since most problems need none of the dear ones."""
+        budgets = [(place, one) for place, one in enumerate(resources) if isinstance(one, ArcBudget)]
+        priced: list[tuple[int, Bound]] = []
+        values = self.values
+
+        def known() -> Bounds:
+            bounds = {place: self._budget(one).feasibility(one.limit) for place, one in budgets}
+            for place, resource in enumerate(resources):
+                if (unfolding := self._unfolded(resource)) and unfolding.values is not None:
+                    bounds[place] = unfolding.bound(resource)
+            return Bounds(values, [*bounds.items(), *priced])
+
+        yield known()
+        monitor.begin("bounding the further rules")
+        unfoldings = [one for resource in resources if (one := self._unfold(resource, monitor))]
+        if self._tabulate(unfoldings, _QUICK_ARCS, monitor):
+            yield known()
+        for place, budget in budgets:
+            if bound := self._budget(budget).priced(
+                budget.limit, self.outcome, self._nested, monitor.hidden()
+            ):
+                priced.append((place, bound))
+        if priced:
+            yield known()
+        if self._nest(unfoldings, monitor):
+            yield known()
+        forgetful = [one for one in resources if _forgets(one) and not self._unfolded(one)]
+        if forgetful:
+            values = np.maximum(values, self._nested_with(forgetful, monitor))
+            yield known()
+        if self._tabulate(unfoldings, _MOST_ARCS, monitor):
+            yield known()
+
+    def _budget(self, budget: ArcBudget) -> BudgetBounds:
+        if id(budget.amounts) not in self._budgets:
+            self._budgets[id(budget.amounts)] = BudgetBounds(self.problem, self.network, budget.amounts)
+        return self._budgets[id(budget.amounts)]
+
+    def _unfolded(self, resource: Rule) -> Unfolding | None:
+        """An earlier search's unfolding, if it serves: a budget's does for every lower limit."""
+        made_for, unfolding = self._unfoldings.get(_key(resource), (resource, None))
+        if (
+            isinstance(resource, ArcBudget)
+            and isinstance(made_for, ArcBudget)
+            and made_for.limit < resource.limit
+        ):
+            return None
+        return unfolding
+
+    def _unfold(self, resource: Rule, monitor: Monitor) -> Unfolding | None:
+        if isinstance(resource, ArcBudget):
+            earlier = self._unfolded(resource)
+            if earlier and earlier.values is not None:
+                return earlier
+            automaton = budget_automaton(self.problem, resource)
+        elif _key(resource) in self._unfoldings:
+            return self._unfolded(resource)
+        else:
+            automaton = pace_automaton(self.problem, resource, monitor)
+        unfolding = None if automaton is None else Unfolding(self.problem, automaton)
+        self._unfoldings[_key(resource)] = resource, unfolding
+        return unfolding
+
+    def _tabulate(self, unfoldings: list[Unfolding], most_arcs: int, monitor: Monitor) -> bool:
+        """Whether a bound was gained, as for `_nest`."""
+        chosen = [
+            one
+            for one in unfoldings
+            if one.values is None and one.arcs <= most_arcs and one.nodes <= _MOST_NODES
+        ]
+        for unfolding in chosen:
+            unfolding.values = unfolding.distances(monitor)
+        return bool(chosen)
+
+    def _nest(self, unfoldings: list[Unfolding], monitor: Monitor) -> bool:
+        if self._nested.compiled is False or not self.problem.quiescence_binds:
+            return False
+        small = (one for one in unfoldings if one.arcs <= _BUILT_ARCS and one.nodes <= _BUILT_NODES)
+        chosen = [one for one in small if not one.knows_quiescence]
+        for unfolding in chosen:
+            graph = unfolding.graph(monitor)
+            values = graph and self._nested.values_on(self.problem, graph, monitor.hidden())
+            if values is not None:
+                unfolding.values, unfolding.knows_quiescence = values, True
+        return bool(chosen)
+
+    def _nested_with(self, resources: list[Rule], monitor: Monitor) -> FloatArray:
+        """Each node's value under these resources too, from their clean states."""
+        rules = over_steps(self.problem.instance, [*resources, self.problem.quiescence])
+        patient = monitor.hidden().on_course_for(_LABELS_PER_NESTED_NODE * self.network.size)
+        monitor.begin("nested search under the further rules")
+        return nested(self.network, attrs.evolve(rules, start=rules.clean or (), bound=None), patient)[1]
+
+
+def _forgets(resource: Rule) -> bool:
+    rules = compose([resource])
+    return rules.clean is not None and not rules.is_soft
+
+
+def _key(resource: Rule) -> int:
+    return id(resource.amounts if isinstance(resource, ArcBudget) else resource)

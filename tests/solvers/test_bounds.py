@@ -1,0 +1,116 @@
+"""The bounds on further rules, one by one, since small days are solved before they are needed."""
+
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from dacgraph import (
+    Forbid,
+    Instance,
+    MaxDwell,
+    MaxSectorPeriods,
+    MaxSwitches,
+    MaxSwitchesInWindow,
+    Permanence,
+    SectorPermanence,
+    SoftPermanence,
+)
+from dacgraph.rcspp import FunctionResource
+from dacgraph.rcspp._best_first import BestFirst
+from dacgraph.rcspp._monitor import Monitor
+from dacgraph.solvers._automata import budget_automaton, pace_automaton
+from dacgraph.solvers._day_search import rules_of
+from dacgraph.solvers._nested_values import NestedSearch
+from dacgraph.solvers._problem import ArcBudget, problem_of
+from dacgraph.solvers._relaxation import Relaxation
+from dacgraph.solvers._unfolding import Unfolding
+from dacgraph.testing import all_plans, instances
+
+
+class OddSwitchesCostFive:
+    def start(self):
+        return 0
+
+    def extend(self, switches, step):
+        return switches + step.is_switch
+
+    def accepts(self, switches):
+        return switches != 2
+
+    def final_penalty(self, switches):
+        return 5 * (switches % 2)
+
+
+UNFOLDABLE = [
+    *[MaxSwitches(1), MaxSectorPeriods(9), MaxDwell(2), MaxSwitchesInWindow(1, 3)],
+    *[SoftPermanence(3, 1), OddSwitchesCostFive()],
+]
+folded = st.lists(
+    st.sampled_from([Forbid("a", during=(1, 1)), Permanence(1, by_configuration={"a": 3})]), max_size=2
+)
+
+
+def optimum(instance, rules):
+    return min(all_plans(instance, rules).values(), default=math.inf)
+
+
+@settings(max_examples=200)
+@given(instances(), st.sampled_from(UNFOLDABLE), folded)
+def test_an_unfolding_is_exact_for_its_rule(instance, rule, others):
+    problem, monitor = problem_of(instance, [rule, *others]), Monitor()
+    if optimum(instance, others) == math.inf:
+        return
+    (resource,) = problem.resources
+    if not isinstance(resource, ArcBudget):
+        automaton = pace_automaton(problem, resource, monitor)
+    elif (automaton := budget_automaton(problem, resource)) is None:
+        assert optimum(instance, [rule, *others]) == math.inf
+        return
+    unfolding = Unfolding(problem, automaton)
+    unfolding.values = unfolding.distances(monitor)
+    assert unfolding.bound(resource)(resource.start(), 0) == optimum(
+        instance.replace(quiescence=1), [rule, *others]
+    )
+    unfolding.values = NestedSearch(compiled=True).values_on(problem, unfolding.graph(monitor), monitor)
+    assert unfolding.bound(resource)(resource.start(), 0) == optimum(instance, [rule, *others])
+
+
+@settings(max_examples=200)
+@given(instances(), st.lists(st.sampled_from([*UNFOLDABLE, SectorPermanence(3)]), min_size=1, max_size=3))
+def test_every_set_of_bounds_keeps_the_optimum(instance, rules):
+    problem, monitor = problem_of(instance, rules), Monitor()
+    relaxation = Relaxation(problem, NestedSearch(compiled=True), monitor)
+    if relaxation.outcome.status != "infeasible":
+        for bounds in relaxation.ever_better_bounds(problem.resources, monitor):
+            search = BestFirst(relaxation.network, rules_of(problem, bounds.by_state), bounds.by_node)
+            assert search.optimum(monitor).cost == optimum(instance, rules)
+
+
+def swallowing_errors(step):
+    try:
+        return step.configuration.startswith("a")
+    except Exception:
+        return False
+
+
+@pytest.mark.parametrize(
+    "look",
+    [
+        lambda step: step.configuration == "a",
+        lambda step: "a" != step.configuration,  # noqa: SIM300 (the reflected comparison is the point)
+        lambda step: step.previous in {"a"},
+        lambda step: step.configuration,
+        lambda step: f"{step.configuration}",
+        lambda step: isinstance(step.configuration, str),
+        lambda step: step.cost > 1,
+        lambda step: len(step.sectors),
+        lambda step: hash(step),
+        swallowing_errors,
+    ],
+)
+def test_a_resource_that_looks_at_configurations_is_never_taken_for_one_that_does_not(look):
+    resource = FunctionResource(lambda: 0, lambda _, step: look(step))
+    problem = problem_of(Instance({"a": [0, 0], "b": [0, 0]}, sectors={"a": ["X"], "b": ["Y"]}), [resource])
+    assert pace_automaton(problem, resource, Monitor()) is None
