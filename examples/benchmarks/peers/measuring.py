@@ -1,0 +1,64 @@
+"""Time and memory of one piece of work, and how they are printed."""
+
+import multiprocessing
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import attrs
+
+REPEATS = 7
+
+
+@attrs.frozen
+class Trial:
+    """`cost` is the proved optimum. If the solver was stopped, it is `None` and `seconds` is the cap."""
+
+    seconds: float
+    cost: float | None
+    mebibytes: float = attrs.Factory(lambda: peak_mebibytes())
+
+    @property
+    def mark(self):
+        return "> " if self.cost is None else ""
+
+    def time(self):
+        return self.mark + duration(self.seconds)
+
+    def over(self, other):
+        return self.mark + figure(self.seconds / other.seconds)
+
+
+def apart(work, *arguments):
+    """Call `work` in a fresh process, so that it inherits no warm cache and its peak memory is its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def timed(work, *arguments, **options):
+    started = time.perf_counter()
+    answer = work(*arguments, **options)
+    return time.perf_counter() - started, answer
+
+
+def peak_mebibytes(who=resource.RUSAGE_SELF):
+    return resource.getrusage(who).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def figure(number):
+    return f"{number:,.0f}" if number >= 100 else f"{number:.3g}" if number >= 10 else f"{number:.2g}"
+
+
+def duration(seconds):
+    return f"{figure(seconds)} s" if seconds >= 1 else f"{figure(seconds * 1000)} ms"
+
+
+def table(header, rows):
+    print()
+    for cells in (header, ["---", *["---:"] * (len(header) - 1)], *rows):
+        print("|", " | ".join(cells), "|", flush=True)
+
+
+def heading(title, text=None):
+    print(f"\n## {title}" + (f"\n\n{text}" if text else ""), flush=True)
