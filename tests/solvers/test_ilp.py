@@ -23,7 +23,7 @@ from dacgraph.testing import all_plans, instances
 
 def by_runs(problem, monitor):
     """The hand-over's last resort, which small days never reach."""
-    return prove(problem, day_of(problem), Form.RUNS, monitor, best_hint(problem))
+    return prove(problem, Form.RUNS, monitor, best_hint(problem))
 
 
 METHODS = [ilp, ilp_tight, by_runs, hand_over]
@@ -215,6 +215,12 @@ def test_a_resource_without_rows_is_refused_by_name(method):
 def test_bad_rows_are_blamed_on_their_resource(row, cause):
     with pytest.raises(ResourceError, match=f"Stating.rows.*{cause}"):
         ilp(problem_of(SEESAW, [Stating(row)]), Monitor())
+
+
+def test_a_stop_does_not_wait_for_the_last_row():
+    endless = Anything()
+    endless.rows = lambda instance: itertools.repeat(Row(upper=1))
+    assert ilp(problem_of(SEESAW, [endless]), Monitor(time_limit=0.01)).status == "unknown"
 
 
 def test_a_hint_is_the_answer_when_there_is_no_time():

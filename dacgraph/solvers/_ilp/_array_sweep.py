@@ -17,7 +17,8 @@ from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import FloatArray, IntArray
 from dacgraph.solvers._ilp._lagrangian import Lagrangian
 from dacgraph.solvers._ilp._matrix import ranges
-from dacgraph.solvers._ilp._numbered import FORBIDDEN, NumberedStates, StoppedError
+from dacgraph.solvers._ilp._numbered import FORBIDDEN, NumberedStates
+from dacgraph.solvers._ilp._rows import StoppedError
 
 # Many moves end in equal states, or in different periods, so a beam takes more of them than its width.
 _MOVES_A_LABEL = 4

@@ -51,7 +51,7 @@ def hand_over(problem: Problem, monitor: Monitor) -> Outcome:
         best = _by_labels(problem, bounds, others, monitor, best)
     if best.is_proved or monitor.should_stop() or not supports(problem):
         return best
-    return prove(problem, day_of(problem), Form.RUNS, monitor, best)
+    return prove(problem, Form.RUNS, monitor, best)
 
 
 def _by_labels(

@@ -58,6 +58,9 @@ class BranchAndBound:
         highs = matrix.loaded()
         highs.setOptionValue("mip_rel_gap", 0.0)
         highs.setOptionValue("mip_abs_gap", 0.0)
+        if self.form is Form.RUNS:
+            # On the hand-over's models presolve can take minutes, and the search is no shorter for it.
+            highs.setOptionValue("presolve", "off")
         if self.start is not None:
             highs.setSolution(_solution(model.solution_of(self.start)))
         status = _run(highs, (highs.cbMipImprovingSolution, on_solution), (highs.cbMipInterrupt, on_pause))

@@ -8,13 +8,10 @@ from dacgraph.rcspp._composite import Composite, States
 from dacgraph.rcspp._labels import Trail, final_cost
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import FloatArray, IntArray, Network
+from dacgraph.solvers._ilp._rows import StoppedError
 
 FORBIDDEN = -1
 _POLL_EVERY = 256
-
-
-class StoppedError(Exception):
-    pass
 
 
 class NumberedStates:

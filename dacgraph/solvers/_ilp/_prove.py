@@ -16,22 +16,23 @@ from dacgraph.rcspp._network import IntArray
 from dacgraph.solvers._ilp._day import EQUAL, Day, day_of
 from dacgraph.solvers._ilp._highs import BranchAndBound, News, run
 from dacgraph.solvers._ilp._model import Form
+from dacgraph.solvers._ilp._rows import StoppedError
 from dacgraph.solvers._problem import Outcome, Problem
 from dacgraph.transforms._day_network import arcs_along, over_steps, plain_network
 
 
 def ilp(problem: Problem, monitor: Monitor) -> Outcome:
     """The thesis's model, (2.1) to (2.5)."""
-    return prove(problem, day_of(problem), Form.THESIS, monitor, best_hint(problem))
+    return prove(problem, Form.THESIS, monitor, best_hint(problem))
 
 
 def ilp_tight(problem: Problem, monitor: Monitor) -> Outcome:
     """The thesis's model with the stronger rows for permanence."""
-    return prove(problem, day_of(problem), Form.TIGHT, monitor, best_hint(problem))
+    return prove(problem, Form.TIGHT, monitor, best_hint(problem))
 
 
-def prove(problem: Problem, day: Day, form: Form, monitor: Monitor, best: Outcome) -> Outcome:
-    """Improve on `best` until it is proved. `day` must hold every plan that is cheaper."""
+def prove(problem: Problem, form: Form, monitor: Monitor, best: Outcome) -> Outcome:
+    """Improve on `best` until it is proved."""
     final: list[IntArray] = []
 
     def hear(news: News) -> None:
@@ -45,6 +46,10 @@ def prove(problem: Problem, day: Day, form: Form, monitor: Monitor, best: Outcom
 
     hear(News(0.0))
     monitor.begin("integer model")
+    try:
+        day = day_of(problem, monitor.should_stop)
+    except StoppedError:
+        return best
     while not best.is_proved:
         start = None if best.plan is None else arcs_along(problem.instance, best.plan)
         run(BranchAndBound(day, form, best.cost, start), hear, monitor)
