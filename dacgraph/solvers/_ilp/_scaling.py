@@ -1,7 +1,7 @@
 """Numbers that suit HiGHS, whose tolerances are absolute.
 
-Every change here keeps or widens the set of plans and lowers no bound's worth: what HiGHS proves holds for
-the day, and each plan that it finds is judged again in the day's own numbers.
+No change here loses a plan or makes one dearer, so a bound that HiGHS proves holds for the day. Each plan
+that it finds is judged again in the day's own numbers.
 """
 
 import math
