@@ -26,7 +26,8 @@ _MOST_NAMES = 3
 def given_subjects(on: Any, count: int, seed: int) -> list[Subject]:
     if isinstance(on, st.SearchStrategy):
         return _drawn(on, count, seed)
-    is_one = not isinstance(on, Iterable) or hasattr(on, "nodes")
+    is_triple = isinstance(on, tuple) and [hasattr(part, "nodes") for part in on] == [True, False, False]
+    is_one = is_triple or isinstance(on, str) or hasattr(on, "nodes") or not isinstance(on, Iterable)
     return [subject_of(example) for example in ([on] if is_one else on)]
 
 

@@ -15,7 +15,7 @@ from dacgraph.testing._trial import Path, Trial
 _SHORT = reprlib.Repr()
 _SHORT.maxother = _SHORT.maxstring = 60
 _SHORT.maxtuple = _SHORT.maxfrozenset = 8
-_MOST_ROWS_IN_FULL = 12
+_MOST_ROWS_IN_FULL, _MOST_SWITCHES_SHOWN = 12, 6
 
 
 class LawError(AssertionError):
@@ -88,7 +88,7 @@ def table(trial: Trial, exhibits: Sequence[Exhibit], place_of: Callable[[int], t
         meets = row == max(pasts) - 1 and len({exhibit.label.node for exhibit in exhibits}) < len(exhibits)
         body.append([time, *texts, "<- compared here" if meets else ""])
     head = ["", *(text for exhibit in exhibits for text in (exhibit.title, "state")), ""]
-    rows = [head, *_abridged(body)]
+    rows = [head, *_abridged(body, max(pasts) - 1)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
@@ -124,14 +124,15 @@ def _cells(trial: Trial, exhibit: Exhibit) -> Iterator[tuple[int, str]]:
             )
 
 
-def _abridged(body: list[list[str]]) -> Iterator[list[str]]:
-    """Of a long table, the rows about which something happens: a switch, a ban or the comparison."""
+def _abridged(body: list[list[str]], focus: int) -> Iterator[list[str]]:
+    """Of a long table, the ends, the rows about the `focus` and a ban, and the switches nearest to these."""
+    anchors = [focus, *(row for row, cells in enumerate(body) if "FORBIDDEN" in cells)]
+    switches = [row for row in range(1, len(body)) if body[row][1:-1:2] != body[row - 1][1:-1:2]]
+    switches.sort(key=lambda row: min(abs(row - anchor) for anchor in anchors))
+    events = {*anchors, *switches[:_MOST_SWITCHES_SHOWN], 1, len(body) - 1}
 
     def is_eventful(row: int) -> bool:
-        if len(body) <= _MOST_ROWS_IN_FULL or row in (0, len(body) - 1):
-            return True
-        names = {tuple(cells[1::2]) for cells in body[row - 1 : row + 2]}
-        return len(names) > 1 or "FORBIDDEN" in body[row] + body[row + 1]
+        return len(body) <= _MOST_ROWS_IN_FULL or row in events or row + 1 in events
 
     for is_shown, group in itertools.groupby(range(len(body)), is_eventful):
         rows = [body[row] for row in group]

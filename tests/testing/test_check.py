@@ -166,6 +166,8 @@ def test_a_mistake_that_only_a_long_day_shows_is_caught_and_shrunk():
     error = failure_of(check_resource, planted(20, dominates=lambda self, a, b: a >= b), max_examples=15)
     assert error.law == LOST_PLAN
     assert error.example.periods == 22
+    assert 0 < str(error).count("  period ") < 12
+    assert "FORBIDDEN" in str(error)
 
 
 def test_a_mistake_on_graphs_is_shown_as_two_paths():
@@ -178,6 +180,14 @@ def test_a_mistake_on_graphs_is_shown_as_two_paths():
         networkx.is_path(graph, path) and (path[0], path[-1]) == (source, target) for path in error.plans
     )
     assert len(error.plans) == 2
+
+
+def test_a_graph_may_come_with_its_source_and_target():
+    graph = networkx.DiGraph()
+    graph.add_edges_from([("z", "a"), ("a", "z"), ("b", "z")], toll=1)
+    graph.add_edge("a", "b", toll=5)
+    passed = check_resource(rcspp.Budget("toll", upper=4), on=(graph, "a", "z"))
+    assert (passed.plans, passed.allowed) == (2, 1)
 
 
 def test_states_that_hide_a_difference_are_caught_by_brute_force():
