@@ -197,7 +197,8 @@ class _Drawing:
         rules_at: dict[Node, list[str]] = defaultdict(list)
         for violation in violations:
             if violation.period in self.excerpt.periods:
-                rules_at[self.excerpt.path[violation.period]].append(short(violation.rule))
+                name, _, _arguments = violation.rule.partition("(")
+                rules_at[self.excerpt.path[violation.period]].append(short(name))
         diamond: dict[str, Any] = {"marker": "D", "color": VERMILION, "fillstyle": "none", "linestyle": ""}
         side = 1
         for node, rules in rules_at.items():
