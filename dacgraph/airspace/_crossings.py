@@ -95,7 +95,8 @@ def _spans(legs: Legs, index: shapely.STRtree, layer: Block) -> Iterator[tuple[i
     """(flight, entry, exit) for each piece of a leg that is inside the layer."""
     candidates = index.query(layer.area, predicate="intersects")
     first, last = _between_levels(legs[candidates], layer)
-    candidates, first, last = (values[first < last] for values in (candidates, first, last))
+    is_level = first < last
+    candidates, first, last = candidates[is_level], first[is_level], last[is_level]
 
     owner, enters, leaves = _over_area(index.geometries[candidates], layer.area)
     pieces = legs[candidates[owner]]

@@ -76,7 +76,7 @@ def check_writable(path: StrPath) -> None:
         target = Path(path)
         if target.exists() and not (target.is_file() or target.is_dir()):
             return
-        final = target.resolve()
+        final = _resolved(target)
         above = final.parents if final.is_file() else (final, *final.parents)
         tempfile.TemporaryFile(dir=next(folder for folder in above if folder.exists())).close()
 
@@ -85,11 +85,16 @@ def check_writable(path: StrPath) -> None:
 def _draft_of(path: StrPath) -> Iterator[tuple[Path, Path]]:
     """A draft path and the final one, on one file system so that a rename joins them."""
     with _as_input_error(path):
-        final = Path(path).resolve()
+        final = _resolved(path)
         final.parent.mkdir(parents=True, exist_ok=True)
         beside = final if final.is_dir() else final.parent
         with tempfile.TemporaryDirectory(prefix=".dacgraph-", dir=beside) as scratch:
             yield Path(scratch) / final.name, final
+
+
+def _resolved(path: StrPath) -> Path:
+    # Before Python 3.13, `Path.resolve` raises RuntimeError on a loop of links.
+    return Path(os.path.realpath(path))
 
 
 @contextlib.contextmanager

@@ -114,5 +114,7 @@ def instance_from(
 def _refuse_folder_options(where: StrPath, options: Mapping[str, object]) -> None:
     for option, value in options.items():
         if value is not None and option not in _FOR_ANY_INPUT:
-            flag = "--no-staffing" if option == "staffing" else "--" + option.replace("_", "-")
+            flag = (
+                "--no-staffing" if (option, value) == ("staffing", False) else "--" + option.replace("_", "-")
+            )
             raise InputError(f"{where}: {flag} is for an airspace folder, and this is an instance file")

@@ -117,7 +117,7 @@ def audit(instance: Instance, plan: Sequence[str], resources: Sequence[Rule], pa
         if isinstance(rule, Permanence):
             violations += _short_runs(runs, rule)
         elif isinstance(rule, Quiescence):
-            violations += _early_returns(runs, rule)
+            violations += early_returns(runs, rule)
         else:
             replay = Replay(rule, steps_of(instance, plan, excess, prices))
             cost += replay.penalty
@@ -187,7 +187,7 @@ def _short_runs(runs: Sequence[Span], rule: Permanence) -> Iterator[Violation]:
             yield Violation("permanence", last + 1, message)
 
 
-def _early_returns(runs: Sequence[Span], rule: Quiescence) -> Iterator[Violation]:
+def early_returns(runs: Sequence[Span], rule: Quiescence) -> Iterator[Violation]:
     last_active: dict[str, int] = {}
     for name, first, last in runs:
         if name in last_active:

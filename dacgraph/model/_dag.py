@@ -115,7 +115,7 @@ def build_dag(
 
 def too_many_arcs(max_arcs: int) -> InputError:
     return InputError(
-        f"the instance has more arcs than the limit of {max_arcs:,}: allow fewer switches, or raise the limit"
+        f"the instance has more arcs than the limit of {max_arcs:,}: allow fewer, or raise --max-arcs"
     )
 
 

@@ -3,14 +3,14 @@
 import functools
 import math
 import numbers
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from dacgraph._errors import InputError, did_you_mean
-from dacgraph.rcspp._network import Network
+from dacgraph.rcspp._network import FloatArray, Network
 from dacgraph.rcspp._protocols import Arc
 
 # An attribute's name, or a function of an edge's data.
@@ -60,6 +60,19 @@ def read_amount(amount: Amount, data: Any, tail: Any, head: Any) -> float | None
     return float(value)
 
 
+def read_amounts(amount: Amount, edges: Sequence[Edge]) -> FloatArray:
+    """`read_amount` for each edge, with infinity for `None`."""
+    if isinstance(amount, str):
+        # The usual case at a tenth of the time: plain numbers under that key in every edge's dictionary.
+        values = [data.get(amount) if type(data) is dict else None for _, _, _, data in edges]
+        if {*map(type, values)} <= {int, float} and (array := np.array(values, dtype=np.float64)).min(
+            initial=0
+        ) > -math.inf:
+            return array
+    values = [read_amount(amount, data, tail, head) for tail, head, _, data in edges]
+    return np.array([math.inf if value is None else value for value in values], dtype=np.float64)
+
+
 def network_of(graph: Any, source: Any, target: Any, weight: Amount) -> Network:
     """The part of `graph` that paths from `source` to `target` can use."""
     import rustworkx
@@ -70,8 +83,7 @@ def network_of(graph: Any, source: Any, target: Any, weight: Amount) -> Network:
             raise InputError(f"the {role} {node!r} is not a node of the graph")
     names = list(nodes)
     place = {name: index for index, name in enumerate(names)}
-    weights = [read_amount(weight, data, tail, head) for tail, head, _, data in edges]
-    costs = np.array([math.inf if cost is None else cost for cost in weights], dtype=np.float64)
+    costs = read_amounts(weight, edges)
     tails = np.array([place[edge[0]] for edge in edges], dtype=np.int64)
     heads = np.array([place[edge[1]] for edge in edges], dtype=np.int64)
     usable = (costs < math.inf) & (tails != place[target])
@@ -93,11 +105,11 @@ def network_of(graph: Any, source: Any, target: Any, weight: Amount) -> Network:
     number[order] = np.arange(len(order))
     kept = np.flatnonzero(usable & (number[tails] >= 0) & (number[heads] >= 0))
     kept = kept[np.argsort(number[tails[kept]], kind="stable")]
-    edge_of, kept_costs = kept.tolist(), costs[kept]
+    kept_edges, kept_costs = [edges[edge] for edge in kept.tolist()], costs[kept]
 
     @functools.cache
     def view(arc: int) -> Arc:
-        tail, head, key, data = edges[edge_of[arc]]
+        tail, head, key, data = kept_edges[arc]
         return Arc(tail, head, kept_costs.item(arc), data, key, arc)
 
     return Network(
@@ -109,4 +121,5 @@ def network_of(graph: Any, source: Any, target: Any, weight: Amount) -> Network:
         levels=levels,
         view=view,
         name_of=[names[node] for node in order].__getitem__,
+        edges=kept_edges,
     )

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -29,6 +29,7 @@ class Network:
     levels: IntArray | None
     view: Callable[[int], Any]  # what resources see of an arc
     name_of: Callable[[int], Any]  # what users call a node
+    edges: Sequence[Any] = ()  # by arc, if the network was read from a user's graph
 
     @property
     def size(self) -> int:

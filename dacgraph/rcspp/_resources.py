@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from dacgraph._errors import InputError
-from dacgraph.rcspp._graphs import Amount, read_amount
+from dacgraph.rcspp._graphs import Amount, read_amount, read_amounts
 from dacgraph.rcspp._network import Network
 from dacgraph.rcspp._protocols import Arc, State
 
@@ -22,8 +22,12 @@ def _slack(limit: float) -> float:
 def _amount_on(amount: Amount, arc: Arc) -> float:
     value = read_amount(amount, arc.data, arc.tail, arc.head)
     if value is None or value == math.inf:
-        raise InputError(f"the edge from {arc.tail!r} to {arc.head!r} has {value} where an amount is needed")
+        raise _no_amount(arc)
     return value
+
+
+def _no_amount(arc: Arc) -> InputError:
+    return InputError(f"the edge from {arc.tail!r} to {arc.head!r} needs a finite amount for each resource")
 
 
 @final
@@ -94,8 +98,10 @@ class _BudgetOnNetwork:
     def __init__(self, budget: Budget, network: Network) -> None:
         self.start, self.accepts = budget.start, budget.accepts
         self._upper, self._lower = budget.upper + _slack(budget.upper), budget.lower - _slack(budget.lower)
-        self._amounts = [_amount_on(budget.amount, network.view(arc)) for arc in range(len(network.heads))]
-        amounts = np.array(self._amounts, dtype=np.float64)
+        amounts = read_amounts(budget.amount, network.edges)
+        for arc in np.flatnonzero(amounts == math.inf)[:1].tolist():
+            raise _no_amount(network.view(arc))
+        self._amounts: list[float] = amounts.tolist()
         self._only_grows = bool((amounts >= 0).all())
         least = network.distances(amounts)
         # From here on the lower limit is met, whatever follows.

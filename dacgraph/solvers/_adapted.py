@@ -37,14 +37,14 @@ def speaks_of_cost(resource: Rule) -> bool:
 
 def without_costs(resource: Rule) -> Rule:
     """What the resource forbids, for a stage that minimises a count."""
-    return _hard_part(resource) if speaks_of_cost(resource) else resource
+    return hard_part(resource) if speaks_of_cost(resource) else resource
 
 
 def resumed(resource: Rule, state: Any, past: int) -> Rule:
     """The resource in `state`, blind to the first `past` periods."""
     penalty, bound = ability(resource, "penalty"), ability(resource, "completion_bound")
     return attrs.evolve(
-        _hard_part(resource),
+        hard_part(resource),
         start=lambda: state,
         extend=lambda state, step: resource.extend(state, step) if step.period > past else state,
         penalty=penalty and (lambda state, step: penalty(state, step) if step.period > past else 0.0),
@@ -53,7 +53,8 @@ def resumed(resource: Rule, state: Any, past: int) -> Rule:
     )
 
 
-def _hard_part(resource: Rule) -> _Adapted:
+def hard_part(resource: Rule) -> _Adapted:
+    """What the resource forbids, with none of its other abilities."""
     return _Adapted(
         name=describe(resource),
         start=resource.start,

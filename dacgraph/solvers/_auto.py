@@ -4,13 +4,15 @@ import math
 
 import attrs
 
+from dacgraph.model._check import early_returns, spans
+from dacgraph.model._steadiness import Quiescence
 from dacgraph.rcspp._best_first import BestFirst
 from dacgraph.rcspp._labels import Found
 from dacgraph.rcspp._monitor import Monitor
-from dacgraph.solvers._day_search import OVERTIME_SECONDS, dive, rules_of
+from dacgraph.solvers._day_search import dive, rules_of
 from dacgraph.solvers._nested_values import NestedSearch
 from dacgraph.solvers._problem import Outcome, Problem, outcome_of
-from dacgraph.solvers._relaxation import Relaxation
+from dacgraph.solvers._relaxation import Bounds, Relaxation
 
 # Labels, beyond those of a straight path, for a search under one set of bounds, and for the last search.
 _LABELS_PER_ATTEMPT = 2_000
@@ -31,40 +33,78 @@ class Auto:
         from dacgraph.solvers._ilp import hand_over
 
         hints = problem.hints if outcome.plan is None else (*problem.hints, outcome.plan)
-        later = hand_over(attrs.evolve(problem, hints=hints), monitor)
-        return outcome.joined(later).joined(Outcome(stats={"handed_over": True}))
+        outcome = outcome.joined(hand_over(attrs.evolve(problem, hints=hints), monitor))
+        outcome = outcome.joined(Outcome(stats={"handed_over": True}))
+        if outcome.is_proved or monitor.should_stop():
+            return outcome
+        return _best_first(problem, self._relaxed(problem, monitor), monitor, outcome, is_last_resort=True)
 
     def by_labels(self, problem: Problem, monitor: Monitor) -> Outcome:
-        """Gives up if labels stall, but only on a problem that the integer model can take."""
-        if self._relaxation is None or self._relaxation.problem.weights is not problem.weights:
-            # Under further rules the relaxation's plan may be invalid, so its cost is not for show.
-            quiet = monitor.bounds_only() if problem.resources else monitor
-            self._relaxation = Relaxation(problem, self._nested, quiet)
-        relaxation, plain = self._relaxation, self._relaxation.outcome
+        """Gives up if labels stall and the integer model can help."""
+        relaxation = self._relaxed(problem, monitor)
+        plain = relaxation.outcome
         if plain.status == "infeasible":
             return plain
         if problem.resources:
-            found = _best_first(problem, relaxation, monitor)
-            return Outcome(bound=plain.bound, stats=plain.stats).joined(outcome_of(relaxation.network, found))
+            return _best_first(problem, relaxation, monitor, Outcome(bound=plain.bound, stats=plain.stats))
         if plain.is_proved or (plain.plan and monitor.should_stop()):
             return plain
         return plain.joined(dive(relaxation.network, rules_of(problem), relaxation.values, monitor))
 
+    def _relaxed(self, problem: Problem, monitor: Monitor) -> Relaxation:
+        if self._relaxation is None or self._relaxation.problem.weights is not problem.weights:
+            # Under further rules the relaxation's plan may be invalid, so its cost is not for show.
+            quiet = monitor.bounds_only() if problem.resources else monitor
+            self._relaxation = Relaxation(problem, self._nested, quiet)
+        return self._relaxation
 
-def _best_first(problem: Problem, relaxation: Relaxation, monitor: Monitor) -> Found:
+
+def _best_first(
+    problem: Problem, relaxation: Relaxation, monitor: Monitor, best: Outcome, is_last_resort: bool = False
+) -> Outcome:
     """Short searches under ever better bounds, and then a long one."""
-    found, attempt = Found(), _LABELS_PER_ATTEMPT + 2 * problem.instance.periods
+    network, attempt = relaxation.network, _LABELS_PER_ATTEMPT + 2 * problem.instance.periods
     for bounds in relaxation.ever_better_bounds(problem.resources, monitor):
         monitor.begin("best first search")
-        search = BestFirst(relaxation.network, rules_of(problem, bounds.by_state), bounds.by_node)
-        found = search.optimum(monitor.limited(labels=attempt), found)
-        if not found.is_proved:
-            found = found.joined(search.dive(monitor.overtime(OVERTIME_SECONDS).limited(labels=attempt)))
-        if found.is_proved or (found.arcs is not None and monitor.should_stop()):
-            return found
+        rules = rules_of(problem, bounds.by_state)
+        found = BestFirst(network, rules, bounds.by_node).optimum(
+            monitor.limited(labels=attempt), _to_beat(best)
+        )
+        best = best.joined(outcome_of(network, found))
+        if not best.is_proved:
+            best = best.joined(dive(network, rules, bounds.by_node, monitor, most_labels=attempt))
+        if best.is_proved or (best.plan and monitor.should_stop()):
+            return best
     if monitor.should_stop():
-        return found
+        return best
     from dacgraph.solvers._ilp import supports
 
-    patience = _LABELS_BEFORE_HANDING_OVER + len(problem.weights) / 10 if supports(problem) else math.inf
-    return search.optimum(monitor.limited(labels=patience), found)
+    # Without rows the integer model cannot prove, but its prices help where quiescence is the trouble.
+    has_help = not is_last_resort and (supports(problem) or not relaxation.outcome.is_proved)
+    patience = _LABELS_BEFORE_HANDING_OVER + len(problem.weights) / 10 if has_help else math.inf
+    return _watching_few(problem, relaxation, bounds, monitor.limited(labels=patience), best)
+
+
+def _watching_few(
+    problem: Problem, relaxation: Relaxation, bounds: Bounds, monitor: Monitor, best: Outcome
+) -> Outcome:
+    """Mind the quiescence of those configurations alone that an earlier answer returned to too early.
+
+    Far fewer labels then differ. Each answer is a lower bound, and the first valid one is the optimum.
+    """
+    watched: dict[str, int] = {}
+    own = problem.quiescence
+    while True:
+        loose = attrs.evolve(problem, quiescence=Quiescence(1, by_configuration=watched))
+        search = BestFirst(relaxation.network, rules_of(loose, bounds.by_state), bounds.by_node)
+        outcome = outcome_of(relaxation.network, search.optimum(monitor, _to_beat(best)))
+        plan = outcome.plan or ()
+        broken = {plan[violation.period - 1] for violation in early_returns(spans(plan), own)}
+        if not broken:
+            return best.joined(outcome)
+        best = best.joined(Outcome(bound=outcome.bound))
+        watched |= {name: own.by_configuration.get(name, own.periods) for name in broken}
+
+
+def _to_beat(best: Outcome) -> Found:
+    return Found(cost=best.cost)

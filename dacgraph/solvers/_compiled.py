@@ -51,7 +51,7 @@ def nested_compiled(
     is_exact, counted = not monitor.should_stop(), 0
     while is_exact and cursor["node"] >= 0:
         advance(day, tables, int(cursor["work"]) + _WORK_BETWEEN_PAUSES, True)
-        node, _, _, _, made, work = cursor.item()
+        node, *_, made, work = cursor.item()
         made += size - node - 1
         monitor.count(made - counted)
         if node >= 0:
@@ -88,10 +88,11 @@ def _arguments(problem: Problem, graph: Graph) -> tuple["Day", "Tables"]:
     return day, Tables(
         *(value, opening, holding, landing, suffix, newest),
         release=np.zeros(len(quiescence), dtype=np.int32),
+        watched=np.full(len(quiescence), NONE, dtype=np.int32),
         links=np.empty(2 * size + periods, dtype=LINK),
         labels=np.empty(_FIRST_LABELS, dtype=LABEL),
         heap=np.empty(_FIRST_LABELS, dtype=ENTRY),
-        cursor=np.array([(size - 2, size, 0, 0, 0, 0)], dtype=CURSOR),
+        cursor=np.array([(size - 2, size, size, 0, 0, 0, 0)], dtype=CURSOR),
     )
 
 

@@ -15,7 +15,8 @@ from dacgraph.transforms._day_network import jump_network, over_steps
 
 # From a resource's state and a node, a lower bound on the weight still to pay.
 Bound = Callable[[Any, int], float]
-OVERTIME_SECONDS = 0.5
+# Overtime for a first plan, and as much again for each so many periods, up to three times in all.
+_OVERTIME_SECONDS, _PERIODS_PER_OVERTIME = 0.5, 20_000
 
 
 def network_of(problem: Problem) -> Network:
@@ -38,11 +39,14 @@ def rules_of(problem: Problem, bounds: Sequence[tuple[int, Bound]] = ()) -> Comp
     return attrs.evolve(rules, bound=bound) if bounds else rules
 
 
-def dive(network: Network, rules: Composite, to_go: FloatArray, monitor: Monitor) -> Outcome:
+def dive(
+    network: Network, rules: Composite, to_go: FloatArray, monitor: Monitor, most_labels: float = math.inf
+) -> Outcome:
     """Some valid plan and a bound, even if the solve has been stopped: it takes a moment of overtime."""
     bound = to_go.item(network.source)
     monitor.report(bound=bound)
-    found = BestFirst(network, rules, to_go).dive(monitor.overtime(OVERTIME_SECONDS))
+    seconds = _OVERTIME_SECONDS * min(3, 1 + len(network.level_ranges()) / _PERIODS_PER_OVERTIME)
+    found = BestFirst(network, rules, to_go).dive(monitor.overtime(seconds).limited(labels=most_labels))
     return outcome_of(network, found).joined(Outcome(bound=bound))
 
 

@@ -1,5 +1,8 @@
 """The nested search for permanence and quiescence, in Numba. `rcspp._nested` explains the search.
 
+One thing is added. Labels that differ only in bars that never matter would all be kept, so a search minds
+the bar on its own configuration alone, and starts again with more whenever its answer breaks another.
+
 It allocates nothing and keeps all its state in the caller's arrays. So it can pause after some work, for
 the caller to look at the clock or make room, and solves in threads share nothing.
 """
@@ -32,7 +35,9 @@ LABEL = np.dtype(
 )
 ENTRY = np.dtype([("estimate", "f8"), ("node", "i4"), ("label", "i4")])
 # `labels` is 0 between searches. `made` and `work` only grow.
-CURSOR = np.dtype([(name, "i8") for name in ("node", "links", "labels", "waiting", "made", "work")])
+CURSOR = np.dtype(
+    [(name, "i8") for name in ("node", "links", "kept_links", "labels", "waiting", "made", "work")]
+)
 
 
 class Day(NamedTuple):
@@ -55,6 +60,7 @@ class Tables(NamedTuple):
     suffix: IntArray  # by node: the link of the next run
     newest: IntArray  # by node: the current search's latest label there
     release: IntArray  # by configuration: when the label in hand may return to it
+    watched: IntArray  # by configuration: the node whose search minds its bar
     links: Any
     labels: Any
     heap: Any
@@ -103,13 +109,18 @@ def take_best_move(day: Day, tables: Tables, node: int) -> Any:
     tables.value[node], tables.suffix[node] = best, link
     if best == staying or day.period_of[node] == 0:
         return True
-    left = day.configuration_of[node]
-    release = day.period_of[node] + 1 + day.quiescence[left]
+    return not returns_early(day, tables, day.configuration_of[node], link)
+
+
+@compiled
+def returns_early(day: Day, tables: Tables, left: Any, link: Any) -> bool:
+    """Whether the runs from `link` on break the quiescence of `left`, which the first one replaces."""
+    release = tables.links[link].period + day.quiescence[left]
     while link != NONE and tables.links[link].period < release:
         if tables.links[link].configuration == left:
-            return False
+            return True
         link = tables.links[link].next
-    return True
+    return False
 
 
 @compiled
@@ -135,6 +146,7 @@ def start_search(day: Day, tables: Tables, node: int) -> None:
     cursor, root = tables.cursor[0], tables.labels[0]
     root.cost, root.node, root.entered, root.earlier = 0.0, node, NONE, NONE
     root.through, root.arc = -np.inf, NONE
+    tables.watched[day.configuration_of[node]] = node
     cursor.labels, cursor.waiting = 1, 0
     queue_next_move(day, tables, cursor.labels - 1)
 
@@ -166,10 +178,28 @@ def search(day: Day, tables: Tables, node: int, work_limit: int) -> bool:
             else:
                 queue_next_move(day, tables, child)
         mark_bars(day, tables, child, period, True)
-    for index in range(cursor.labels):
-        tables.newest[tables.labels[index].node] = NONE
+        if cursor.waiting == 0:
+            for index in range(cursor.labels):
+                tables.newest[tables.labels[index].node] = NONE
+            if watch_what_is_broken(day, tables, node):
+                start_search(day, tables, node)
     cursor.labels = 0
     return True
+
+
+@compiled
+def watch_what_is_broken(day: Day, tables: Tables, node: int) -> bool:
+    """If the suffix just found breaks bars that were not watched, watch them and throw it away."""
+    cursor, is_broken = tables.cursor[0], False
+    left, link = day.configuration_of[node], tables.suffix[node]
+    while tables.value[node] < np.inf and link >= cursor.kept_links:
+        if returns_early(day, tables, left, link):
+            tables.watched[left], is_broken = node, True
+        left, link = tables.links[link].configuration, tables.links[link].next
+    if is_broken:
+        tables.value[node], cursor.links = np.inf, cursor.kept_links
+    cursor.kept_links = cursor.links
+    return is_broken
 
 
 @compiled
@@ -192,7 +222,9 @@ def make_child(day: Day, tables: Tables, parent_index: int, child_index: int) ->
     else:
         child.cost += tables.holding[head]
         child.node, child.entered, child.earlier = tables.landing[head], head, parent_index
-        child.left, child.release = left, min(day.period_of[head] + day.quiescence[left], day.periods + 1)
+        child.left, child.release = left, 0
+        if tables.watched[left] == tables.cursor[0].node:
+            child.release = min(day.period_of[head] + day.quiescence[left], day.periods + 1)
 
 
 @compiled

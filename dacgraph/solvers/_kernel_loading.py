@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from dacgraph.rcspp._monitor import Monitor
 
@@ -61,13 +61,11 @@ def _compile(arguments: tuple[Any, ...]) -> Kernel:
 
     signature = tuple(map(numba.typeof, arguments))
     # `compile` returns the entry point itself, which spares each call the search for its types.
-    kernel: Kernel
     try:
-        kernel = _dispatcher(cache=True).compile(signature)
+        return cast(Kernel, _dispatcher(cache=True).compile(signature))
     except Exception:
         # The cache cannot be placed, read or written. A fault of the kernel's own is raised again here.
-        kernel = _dispatcher(cache=False).compile(signature)
-    return kernel
+        return cast(Kernel, _dispatcher(cache=False).compile(signature))
 
 
 def _dispatcher(cache: bool) -> Any:

@@ -18,7 +18,7 @@ _LABELS_PER_LOADING = 30_000
 _LABELS_PER_COMPILING = 120_000
 # How long labels are tried before the integer model, which is slower but does not stall: a base, and a
 # share for each arc, because that model's time grows with them.
-_KERNEL_PATIENCE = 500_000_000, 1_000
+_KERNEL_PATIENCE = 1_000_000_000, 1_000
 _UNFOLDED_PATIENCE = 3_000_000_000
 _INTERPRETED_PATIENCE = 50_000, 0.2
 
@@ -42,7 +42,8 @@ class NestedSearch:
         outcome, values = self._interpreted(problem, monitor.on_course_for(nodes + _LABELS_PER_LOADING / 2))
         if outcome.is_proved or monitor.should_stop():
             return outcome, values
-        return self._compiled(problem, monitor)
+        later, later_values = self._compiled(problem, monitor)
+        return outcome.joined(later), np.maximum(values, later_values)
 
     def values_on(self, problem: Problem, graph: Graph, monitor: Monitor) -> FloatArray | None:
         """The kernel's values on an unfolded DAG, which is too large to interpret."""

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from dacgraph.model._protocols import Rule
+from dacgraph.model._uncertainty import WorstCase
 from dacgraph.rcspp._composite import compose
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._nested import nested
@@ -17,6 +18,7 @@ from dacgraph.solvers._budget_bounds import BudgetBounds
 from dacgraph.solvers._day_search import Bound, network_of
 from dacgraph.solvers._nested_values import NestedSearch
 from dacgraph.solvers._problem import ArcBudget, Problem
+from dacgraph.solvers._scenario_bounds import mixture_bound
 from dacgraph.solvers._unfolding import Unfolding
 from dacgraph.transforms._day_network import over_steps
 
@@ -69,6 +71,9 @@ class Relaxation:
                 budget.limit, self.outcome, self._nested, monitor.hidden()
             ):
                 priced.append((place, bound))
+        for place, resource in enumerate(resources):
+            if isinstance(resource, WorstCase):
+                priced.append((place, mixture_bound(self.problem, resource, self._nested, monitor.hidden())))
         if priced:
             yield known()
         if self._nest(unfoldings, monitor):

@@ -64,6 +64,15 @@ def test_a_stalled_search_hands_over_to_the_integer_model(compiled, monkeypatch)
     assert (result.status, result.cost, result.stats["handed_over"]) == ("optimal", optimum, True)
 
 
+def test_the_kernel_ignores_bars_that_never_matter():
+    # From "needed" in period 13 it cannot leave and return in time, and proving so need not tell apart the
+    # 20 ** 12 ways to pass the time elsewhere.
+    excess = {f"other {number}": [0] * 24 + [None] for number in range(20)} | {"needed": [1] * 25}
+    result = solve(Instance(excess, quiescence=12), compiled=True)
+    assert (result.status, result.cost) == ("optimal", 1)
+    assert "handed_over" not in result.stats
+
+
 def test_a_resource_sees_one_step_for_each_period():
     day = Instance({"a": [1, 2, 9, 9, 9], "b": [9, 9, 3, 4, 5]}, permanence=2)
     seen = FunctionResource(

@@ -16,15 +16,17 @@ from dacgraph import (
     Permanence,
     SectorPermanence,
     SoftPermanence,
+    WorstCase,
 )
 from dacgraph.rcspp import FunctionResource
 from dacgraph.rcspp._best_first import BestFirst
 from dacgraph.rcspp._monitor import Monitor
+from dacgraph.solvers._auto import _watching_few
 from dacgraph.solvers._automata import budget_automaton, pace_automaton
 from dacgraph.solvers._day_search import rules_of
 from dacgraph.solvers._nested_values import NestedSearch
-from dacgraph.solvers._problem import ArcBudget, problem_of
-from dacgraph.solvers._relaxation import Relaxation
+from dacgraph.solvers._problem import ArcBudget, Outcome, problem_of
+from dacgraph.solvers._relaxation import Bounds, Relaxation
 from dacgraph.solvers._unfolding import Unfolding
 from dacgraph.testing import all_plans, instances
 
@@ -80,12 +82,40 @@ def test_an_unfolding_is_exact_for_its_rule(instance, rule, others):
 @settings(max_examples=200)
 @given(instances(), st.lists(st.sampled_from([*UNFOLDABLE, SectorPermanence(3)]), min_size=1, max_size=3))
 def test_every_set_of_bounds_keeps_the_optimum(instance, rules):
+    assert_every_bound_keeps_the_optimum(instance, rules)
+
+
+def assert_every_bound_keeps_the_optimum(instance, rules):
     problem, monitor = problem_of(instance, rules), Monitor()
     relaxation = Relaxation(problem, NestedSearch(compiled=True), monitor)
     if relaxation.outcome.status != "infeasible":
         for bounds in relaxation.ever_better_bounds(problem.resources, monitor):
             search = BestFirst(relaxation.network, rules_of(problem, bounds.by_state), bounds.by_node)
-            assert search.optimum(monitor).cost == optimum(instance, rules)
+            assert search.optimum(monitor).cost == pytest.approx(optimum(instance, rules))
+
+
+@given(instances(), st.randoms(use_true_random=False), st.sampled_from([1, 0.3]))
+def test_a_mixture_of_scenarios_keeps_the_optimum(instance, random, scale):
+    def scenario():
+        rows = instance.excess.items()
+        return instance.replace(
+            excess={name: [0 * x + scale * random.randint(0, 9) for x in row] for name, row in rows}
+        )
+
+    rules = [WorstCase([scenario(), scenario()])]
+    assert_every_bound_keeps_the_optimum(instance, rules)
+
+
+@settings(max_examples=200)
+@given(instances(min_periods=4, max_permanence=1), st.sampled_from(UNFOLDABLE))
+def test_minding_only_the_bars_that_were_broken_keeps_the_optimum(instance, rule):
+    problem, monitor = problem_of(instance, [rule]), Monitor()
+    relaxation = Relaxation(problem, NestedSearch(compiled=True), monitor)
+    outcome = _watching_few(problem, relaxation, Bounds(relaxation.values, []), monitor, Outcome())
+    assert outcome.is_proved
+    assert (
+        outcome.cost == all_plans(instance, [rule]).get(outcome.plan, math.inf) == optimum(instance, [rule])
+    )
 
 
 def swallowing_errors(step):

@@ -17,6 +17,7 @@ from dacgraph import (
     MaxSwitches,
     Permanence,
     Quiescence,
+    Require,
     SectorPermanence,
     SoftPermanence,
     SwitchCost,
@@ -185,6 +186,15 @@ def test_explanations_name_the_first_period_and_a_minimal_set(instance, rules):
         assert not reaches(instance, why.rules, why.period)
         for rule in why.rules:
             assert reaches(instance, [other for other in why.rules if other is not rule], why.period)
+
+
+def test_quiescence_late_in_a_full_day_is_found_without_trying_every_morning():
+    day = restless_day(1, configurations=12, periods=200, permanence=1, quiescence=12)
+    rules = [
+        Require(name, during=(at, at)) for name, at in [("c1", 150), ("c2", 151), ("c1", 160), ("c3", 20)]
+    ]
+    why = explain(day, [*rules, MaxDwell(30)])
+    assert (why.period, why.rules) == (160, (Quiescence(12), *rules[:3]))
 
 
 def test_a_rule_that_accepts_no_finished_plan_is_named():

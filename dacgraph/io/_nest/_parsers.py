@@ -100,7 +100,7 @@ def parse_are(path: Path, limits: Limits) -> Iterator[tuple[str, Outline]]:
             raise heading.error(
                 "expected a heading of 15 fields, from the count of points to the block's name"
             )
-        outline = [_point(line, *line.laid_out("latitude longitude"), MINUTES_PER_DEGREE) for line in members]
+        outline = [_point(line, line.laid_out("latitude longitude"), MINUTES_PER_DEGREE) for line in members]
         check_count(heading, heading.fields[-1], heading.fields[0], members)
         yield heading.fields[-1], outline
 
@@ -109,12 +109,13 @@ def parse_gar(path: Path, limits: Limits) -> Iterator[tuple[str, Outline]]:
     """The outline of each block."""
     for heading, members in records(read_lines(path, limits), lambda line: line.fields[0] == "A"):
         _, block, count = heading.laid_out("A;block;count")
-        outline = [_point(line, *line.laid_out("P;latitude;longitude")[1:], 1) for line in members]
+        outline = [_point(line, line.laid_out("P;latitude;longitude")[1:], 1) for line in members]
         check_count(heading, block, count, members)
         yield block, outline
 
 
-def _point(line: Line, latitude: str, longitude: str, per_degree: int) -> tuple[float, float]:
+def _point(line: Line, fields: list[str], per_degree: int) -> tuple[float, float]:
+    latitude, longitude = fields
     return (
         line.number_in(longitude, "longitude", 360 * per_degree) / per_degree,
         line.number_in(latitude, "latitude", 90 * per_degree) / per_degree,

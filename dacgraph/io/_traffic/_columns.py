@@ -38,7 +38,8 @@ def seconds(table: Table, column: str, date_order: DateOrder | None) -> Floats:
         return _filled_in(
             table, column, np.nan, partial(_written_seconds, column=column, date_order=date_order)
         )
-    values = counts / np.select([counts < _LATEST * unit for unit in (1, 1e3, 1e6)], [1, 1e3, 1e6], 1e9)
+    per_second = np.select([counts < _LATEST * unit for unit in (1, 1e3, 1e6)], [1, 1e3, 1e6], 1e9)
+    values = counts / per_second.astype(np.float64)
     unlikely = (values < _EARLIEST) | (values > _LATEST)
     _refuse(table, column, unlikely, "is not a count of seconds or milliseconds since 1970")
     return values
