@@ -76,7 +76,8 @@ def speed(bench):
         ),
     )
     mean, worst = statistics.geometric_mean(ratios.values()), max(ratios.values())
-    bench.target("dacgraph over Dijkstra, geometric mean: at most 0.6", figure(mean), mean <= 0.6)
+    if set(days) == set(inputs.SPEED):
+        bench.target("dacgraph over Dijkstra, geometric mean: at most 0.6", figure(mean), mean <= 0.6)
     bench.target("dacgraph over Dijkstra, worst: at most 2.5", figure(worst), worst <= 2.5)
 
 
