@@ -77,7 +77,7 @@ class Attempt:
         yield from state_breaches(trial)
         self.counts["examples"] += 1
         for penalty in map(trial.penalty_of, trial.paths):
-            self.counts.update(plans=1, allowed=int(penalty < math.inf), bound=int(is_above(penalty, 0)))
+            self.counts.update(plans=1, allowed=int(penalty < math.inf), binding=int(is_above(penalty, 0)))
         if self._dominance is None:
             yield from self._resource_breaches(trial)
         else:

@@ -42,7 +42,7 @@ class LawReport:
     ----------
     examples, plans
         The days or graphs, and the plans or paths on them.
-    allowed, bound
+    allowed, binding
         How many of these plans the rules allowed, and on how many they made a difference, by forbidding
         them or by a penalty.
     dominated
@@ -55,13 +55,13 @@ class LawReport:
     >>> import dacgraph
     >>> day = dacgraph.Instance({"a": [0, 0, 0], "b": [0, 0, 0]})
     >>> print(check_resource(dacgraph.MaxSwitches(1), on=[day]))
-    no law broken; examples 1, plans 8, allowed 6, bound 2, dominated 5, searches 1
+    no law broken; examples 1, plans 8, allowed 6, binding 2, dominated 5, searches 1
     """
 
     examples: int = 0
     plans: int = 0
     allowed: int = 0
-    bound: int = 0
+    binding: int = 0
     dominated: int = 0
     searches: int = 0
 
@@ -97,7 +97,7 @@ def check_resource(resource: Any, *, on: Any = None, max_examples: int = 100, se
     Examples
     --------
     >>> import dacgraph
-    >>> check_resource(dacgraph.MaxDwell(24), max_examples=5).bound > 0
+    >>> check_resource(dacgraph.MaxDwell(24), max_examples=5).binding > 0
     True
     """
     is_maker = callable(resource) and not isinstance(resource, type) and not ability(resource, "extend")
@@ -107,7 +107,7 @@ def check_resource(resource: Any, *, on: Any = None, max_examples: int = 100, se
         return Attempt(describe(made), subject, [made], None, seed)
 
     passed = _run(attempt, _subjects(on, [] if is_maker else [resource], max_examples, seed))
-    if not passed.bound:
+    if not passed.binding:
         _warn("the rule never forbade a plan or charged for one", passed)
     elif not passed.allowed:
         _warn("the rule allowed no plan", passed)

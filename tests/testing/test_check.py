@@ -47,7 +47,7 @@ def worst_case(day):
     ids=lambda rule: type(rule).__name__,
 )
 def test_our_resources_keep_the_laws(rule):
-    assert check_resource(rule, max_examples=15).bound > 0
+    assert check_resource(rule, max_examples=15).binding > 0
 
 
 def test_a_budget_keeps_the_laws_with_negative_amounts():
