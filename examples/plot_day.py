@@ -9,7 +9,7 @@ This plans a day of the packaged example airspace, and looks at where overload i
 import matplotlib.pyplot as plt
 
 import dacgraph
-from dacgraph.io import demo_airspace
+from dacgraph.airspace import demo_airspace
 from dacgraph.report import plot_day, plot_front, plot_load
 
 airspace = demo_airspace()

@@ -42,7 +42,7 @@ print(check_resource(rule, max_examples=10))
 # %%
 # The best plan without the rule breaks it. The best plan with it is proved optimal too.
 
-day = dacgraph.io.demo_airspace().to_instance()
+day = dacgraph.airspace.demo_airspace().to_instance()
 free, ruled = dacgraph.solve(day), dacgraph.solve(day, [rule])
 print(dacgraph.check(day, free.plan, [rule]))
 

@@ -11,7 +11,7 @@ import numpy as np
 
 import dacgraph
 
-day = dacgraph.io.demo_airspace().to_instance(demand_margin=0.25, capacity_scale=1.2, staffing=False)
+day = dacgraph.airspace.demo_airspace().to_instance(demand_margin=0.25, capacity_scale=1.2, staffing=False)
 day = day.replace(ranking=["cost"])
 staff = dacgraph.SectorPeriodCost(0.5)
 plans = {

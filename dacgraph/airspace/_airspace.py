@@ -187,7 +187,7 @@ class Airspace:
 
         Examples
         --------
-        >>> from dacgraph.io import demo_airspace
+        >>> from dacgraph.airspace import demo_airspace
         >>> demo_airspace().to_instance(period_minutes=10, capacity_scale=0.9).periods
         144
         """
@@ -235,7 +235,7 @@ class Airspace:
 
         Examples
         --------
-        >>> from dacgraph.io import demo_airspace
+        >>> from dacgraph.airspace import demo_airspace
         >>> load = demo_airspace().load()
         >>> load.demand.shape == (len(load.sectors), 288)
         True
@@ -259,8 +259,7 @@ class Airspace:
 
         Examples
         --------
-        >>> from dacgraph.airspace import Airspace
-        >>> from dacgraph.io import demo_airspace
+        >>> from dacgraph.airspace import Airspace, demo_airspace
         >>> tables = demo_airspace().to_records()
         >>> tables["staffing"].append({"from": "12:00", "to": "13:00", "max_sectors": 2})
         >>> short_staffed = Airspace(**tables)

@@ -80,7 +80,7 @@ def demo_airspace() -> Airspace:
 
     Examples
     --------
-    >>> from dacgraph.io import demo_airspace
+    >>> from dacgraph.airspace import demo_airspace
     >>> demo_airspace()
     <Airspace Merrow: 12 configurations, 14 sectors>
     """

@@ -1,7 +1,7 @@
 """The commands that make files."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import attrs
 from typer import Argument, Option
@@ -9,7 +9,7 @@ from typer import Argument, Option
 from dacgraph import airspace, io
 from dacgraph._errors import InputError
 from dacgraph.cli._groups import Group, flag
-from dacgraph.cli._input_options import DateOrderOption, DaysOption, InputArgument, LimitOptions
+from dacgraph.cli._input_options import DateOrderOption, DaysOption, FileLimitOptions, InputArgument
 from dacgraph.cli._output import Format, OverwriteOption, output_option, require_free_folder, require_writable
 from dacgraph.cli._progress import Watch
 from dacgraph.cli._question import Question, require_use_for_margin
@@ -29,7 +29,7 @@ def generate(
         Literal["sparse", "dense"], Option("--kind", metavar="KIND", help="The transitions: sparse or dense.")
     ] = "sparse",
     merge: Annotated[int, Option(metavar="K", help="How many catalogues of configurations to unite.")] = 1,
-    augment: Annotated[int, Option(metavar="N", help="Further configurations for every hour.")] = 0,
+    augment: Annotated[int, Option(metavar="K", help="Further configurations for every hour.")] = 0,
     seed: Annotated[int, Option(metavar="S", help="The same seed gives the same bytes.")] = 0,
     graph_seed: Annotated[int | None, Option(metavar="S", help="Another seed for the graph.")] = None,
     traffic_seed: Annotated[int | None, Option(metavar="S", help="Another for the traffic.")] = None,
@@ -92,11 +92,6 @@ class TrafficOptions(Group):
         float | None, Option(metavar="MINUTES", help="Cut a trajectory where it has a longer gap.")
     ]
 
-    def arguments(self) -> dict[str, Any]:
-        return {
-            "max_gap_minutes" if name == "max_gap" else name: value for name, value in self.given().items()
-        }
-
 
 def nest(
     folder: Annotated[Path, Argument(metavar="DIR", help="The folder of NEST files.")],
@@ -112,7 +107,7 @@ def nest(
     overwrite: OverwriteOption = False,
     form: Format,
     options: TrafficOptions,
-    limits: LimitOptions,
+    limits: FileLimitOptions,
 ) -> int:
     """From EUROCONTROL NEST files and trajectories."""
     if acc is None:
@@ -134,7 +129,7 @@ def nest(
             traffic=traffic,
             capacities=capacities,
             limits=limits.value(),
-            **options.arguments(),
+            **options.given(),
         )
     return _save(imported, output, overwrite, form)
 
@@ -144,17 +139,18 @@ def geojson(
     *,
     traffic: Annotated[Path, _TRAFFIC],
     tables: Annotated[Path | None, Option(metavar="DIR", help="The other tables (beside FILE).")] = None,
+    encoding: Annotated[str | None, Option(metavar="NAME", help="Their code page, such as cp1250.")] = None,
     output: Annotated[Path, _FOLDER],
     overwrite: OverwriteOption = False,
     form: Format,
     options: TrafficOptions,
-    limits: LimitOptions,
+    limits: FileLimitOptions,
 ) -> int:
     """From sectors in GeoJSON, the airspace's tables and trajectories."""
     require_free_folder(output, overwrite)
     with Watch("importing"):
         imported = io.import_geojson(
-            path, traffic=traffic, tables=tables, limits=limits.value(), **options.arguments()
+            path, traffic=traffic, tables=tables, encoding=encoding, limits=limits.value(), **options.given()
         )
     return _save(imported, output, overwrite, form)
 

@@ -25,15 +25,16 @@ DateOrderOption = Annotated[
     DateOrder | None,
     Option(metavar="ORDER", help="How to read a date like 01/08/2018: day-first or month-first."),
 ]
-DateOption = Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The day of the traffic to take.")]
 DaysOption = Annotated[int | None, Option(metavar="N", help="Days to take, from that one on (1).")]
+_ArcsOption = Annotated[int | None, Option(metavar="N", help=f"Arcs ({DEFAULT_LIMITS.arcs:,}).")]
 
 
 @attrs.frozen
-class SizeOptions(Group):
+class _SizeOptions(Group):
+    """A command offers only the limits that its input can pass."""
+
     panel = "Limits on the input"
 
-    max_arcs: Annotated[int | None, Option(metavar="N", help=f"Arcs ({DEFAULT_LIMITS.arcs:,}).")]
     max_unzipped_bytes: Annotated[
         int | None, Option(metavar="N", help=f"Size of a file ({DEFAULT_LIMITS.unzipped_bytes:,}).")
     ]
@@ -44,11 +45,21 @@ class SizeOptions(Group):
 
 
 @attrs.frozen
-class LimitOptions(SizeOptions):
-    max_periods: Annotated[int | None, Option(metavar="N", help=f"Periods ({DEFAULT_LIMITS.periods:,}).")]
+class GraphLimitOptions(_SizeOptions):
+    max_arcs: _ArcsOption
+
+
+@attrs.frozen
+class FileLimitOptions(_SizeOptions):
     max_json_depth: Annotated[
         int | None, Option(metavar="N", help=f"Nesting in JSON ({DEFAULT_LIMITS.json_depth}).")
     ]
+
+
+@attrs.frozen
+class LimitOptions(FileLimitOptions):
+    max_periods: Annotated[int | None, Option(metavar="N", help=f"Periods ({DEFAULT_LIMITS.periods:,}).")]
+    max_arcs: _ArcsOption
 
 
 @attrs.frozen
@@ -69,7 +80,7 @@ class FolderOptions(Group):
         float | None,
         Option(metavar="PART", help="For --gamma: demand may be higher, by 15% if PART is 0.15."),
     ]
-    date: DateOption
+    date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The day of the traffic to take.")]
     days: DaysOption
     period_minutes: Annotated[int | None, Option(metavar="N", help="The length of a period (5).")]
     date_order: DateOrderOption

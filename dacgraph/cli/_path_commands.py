@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from dacgraph.cli._input_options import SizeOptions
+from dacgraph.cli._input_options import GraphLimitOptions
 from dacgraph.cli._output import Format, exit_status
 from dacgraph.cli._progress import Watch
 from dacgraph.cli._search_options import StopOptions
@@ -33,7 +33,7 @@ def rcspp(
     ] = "auto",
     form: Format,
     stop: StopOptions,
-    limits: SizeOptions,
+    limits: GraphLimitOptions,
 ) -> int:
     """Find the cheapest path that keeps within limits on resources."""
     with Watch("reading") as watch:
@@ -57,7 +57,7 @@ def tsp(
     *,
     form: Format,
     stop: StopOptions,
-    limits: SizeOptions,
+    limits: GraphLimitOptions,
 ) -> int:
     """Find a travelling salesman's tour, as the best plan of a day."""
     with Watch("reading") as watch:

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from dacgraph import model
 from dacgraph._errors import InputError
-from dacgraph.airspace import Airspace
+from dacgraph.airspace import Airspace, demo_airspace
 from dacgraph.cli._input_options import InputArgument
 from dacgraph.cli._output import (
     Format,
@@ -25,7 +25,7 @@ from dacgraph.cli._progress import Watch
 from dacgraph.cli._question import Question, require_use_for_margin
 from dacgraph.cli._tables import headline, show_points, show_verdict
 from dacgraph.cli._terminal import json_text, note, say, say_json
-from dacgraph.io import demo_airspace, read_plan, write_airspace, write_plan
+from dacgraph.io import read_plan, write_airspace, write_plan
 from dacgraph.io._atomic import write_text
 
 Count = Literal["switches", "sector-periods"]

@@ -1,6 +1,5 @@
 """Files in and out: instance files, airspace folders, plans and the formats of other programs."""
 
-from dacgraph.airspace._demo import demo_airspace
 from dacgraph.io._folder import read_airspace, write_airspace
 from dacgraph.io._import import import_geojson, import_nest, nest_centres
 from dacgraph.io._imported import Imported
@@ -14,7 +13,6 @@ from dacgraph.io._write import write
 __all__ = [
     "Imported",
     "Limits",
-    "demo_airspace",
     "import_geojson",
     "import_nest",
     "nest_centres",

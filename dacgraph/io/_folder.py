@@ -54,7 +54,8 @@ def read_airspace(
 
     Examples
     --------
-    >>> from dacgraph.io import demo_airspace, read_airspace, write_airspace
+    >>> from dacgraph.airspace import demo_airspace
+    >>> from dacgraph.io import read_airspace, write_airspace
     >>> write_airspace(demo_airspace(), "centre")
     >>> read_airspace("centre").dates
     (datetime.date(2030, 6, 14),)
@@ -103,7 +104,8 @@ def write_airspace(airspace: Airspace, folder: StrPath, *, overwrite: bool = Fal
     Examples
     --------
     >>> from pathlib import Path
-    >>> from dacgraph.io import demo_airspace, write_airspace
+    >>> from dacgraph.airspace import demo_airspace
+    >>> from dacgraph.io import write_airspace
     >>> write_airspace(demo_airspace(), "template")
     >>> Path("template/staffing.csv").read_text().splitlines()[0]
     'from,to,max_sectors'

@@ -40,7 +40,7 @@ def import_nest(
     capacities: StrPath | None = None,
     date: dt.date | str | None = None,
     days: int = 1,
-    max_gap_minutes: float | None = None,
+    max_gap: float | None = None,
     date_order: DateOrder | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Imported:
@@ -61,8 +61,8 @@ def import_nest(
         The first day to keep. By default the one that keeps the most crossings.
     days : int
         How many days to keep.
-    max_gap_minutes : float, optional
-        Positions further apart in time are not joined. By default 10, and no limit for the legs of so6.
+    max_gap : float, optional
+        Positions more minutes apart are not joined. By default 10, and no limit for the legs of so6.
     date_order : {"day-first", "month-first"}, optional
         How to read a timestamp like ``01/08/2018 07:05`` when no other settles it.
     limits : Limits
@@ -103,7 +103,7 @@ def import_nest(
     export = Export(Path(folder), limits)
     centre = read_centre(export, acc, capacities)
     schemes = export.schemes(acc)
-    found = survey(read_flights(traffic, max_gap_minutes, date_order, limits), centre.shapes, date, days)
+    found = survey(read_flights(traffic, max_gap, date_order, limits), centre.shapes, date, days)
     scheme_date, scheme = scheme_tables(schemes, centre, found.date, found.days)
     airspace = Airspace(
         name=acc,
@@ -121,9 +121,10 @@ def import_geojson(
     *,
     traffic: "StrPath | pandas.DataFrame",
     tables: StrPath | None = None,
+    encoding: str | None = None,
     date: dt.date | str | None = None,
     days: int = 1,
-    max_gap_minutes: float | None = None,
+    max_gap: float | None = None,
     date_order: DateOrder | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Imported:
@@ -136,7 +137,9 @@ def import_geojson(
         ``upper`` (flight levels). Features of one name make one sector.
     tables : path-like, optional
         An airspace folder or workbook that lacks only the crossings. By default the folder of `path`.
-    traffic, date, days, max_gap_minutes, date_order, limits
+    encoding : str, optional
+        The code page of those tables, as in `read_airspace`.
+    traffic, date, days, max_gap, date_order, limits
         As in `import_nest`.
 
     Raises
@@ -173,11 +176,12 @@ def import_geojson(
 
     path = Path(path)
     drawn = read_sectors(path, limits)
-    given: dict[str, Any] = read_tables(path.parent if tables is None else Path(tables), limits=limits)
+    folder = path.parent if tables is None else Path(tables)
+    given: dict[str, Any] = read_tables(folder, limits=limits, encoding=encoding)
     for replaced in sorted(given.keys() & {"crossings", "demand"}):
         warn(f"{given.pop(replaced).source}: not used, since the crossings come from the trajectories")
     shapes = shapes_for(given["sectors"], given["configurations"], drawn, path)
-    found = survey(read_flights(traffic, max_gap_minutes, date_order, limits), shapes, date, days)
+    found = survey(read_flights(traffic, max_gap, date_order, limits), shapes, date, days)
     airspace = Airspace(**given, crossings=found.crossings, name=path.name.partition(".")[0])
     return found.imported(
         airspace, {"shapes that are no elementary sector of a configuration": len(drawn) - len(shapes)}

@@ -33,7 +33,8 @@ class Imported:
 
     Examples
     --------
-    >>> from dacgraph.io import Imported, demo_airspace
+    >>> from dacgraph.airspace import demo_airspace
+    >>> from dacgraph.io import Imported
     >>> airspace = demo_airspace()
     >>> counts = {"flights_read": 9, "flights_crossing": 7, "crossings": 12}
     >>> print(Imported(airspace=airspace, date=airspace.dates[0], **counts))

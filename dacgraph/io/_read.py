@@ -65,7 +65,8 @@ def read(
     Examples
     --------
     >>> import dacgraph
-    >>> from dacgraph.io import demo_airspace, write_airspace
+    >>> from dacgraph.airspace import demo_airspace
+    >>> from dacgraph.io import write_airspace
     >>> write_airspace(demo_airspace(), "centre")
     >>> instance = dacgraph.read("centre", demand="occupancy", permanence=6)
     >>> instance.periods, instance.permanence

@@ -47,7 +47,7 @@ def plot_load(
     Examples
     --------
     >>> import dacgraph
-    >>> airspace = dacgraph.io.demo_airspace()
+    >>> airspace = dacgraph.airspace.demo_airspace()
     >>> ax = plot_load(airspace.load(), dacgraph.solve(airspace.to_instance()), max_sectors=4)
     >>> len(ax.get_yticklabels())
     4

@@ -18,8 +18,7 @@ import attrs
 import numpy as np
 
 import dacgraph
-from dacgraph.airspace import generate
-from dacgraph.io import demo_airspace
+from dacgraph.airspace import demo_airspace, generate
 
 DEMAND_MARGIN = 0.15
 

@@ -13,9 +13,9 @@ import time
 from pathlib import Path
 
 import dacgraph
-from dacgraph.airspace import Airspace
+from dacgraph.airspace import Airspace, demo_airspace
 from dacgraph.batch import solve_all
-from dacgraph.io import demo_airspace, write_airspace
+from dacgraph.io import write_airspace
 
 FIRST_DAY = dt.date(2030, 1, 1)
 MOST_SECONDS_MOVED = 1800

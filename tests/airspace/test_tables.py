@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 
 from dacgraph._errors import InputError
-from dacgraph.airspace import Airspace, InputWarning
-from dacgraph.io import demo_airspace
+from dacgraph.airspace import Airspace, InputWarning, demo_airspace
 from tests.airspace.centres import TABLES, centre, crossing
 
 CAPACITIES = list(TABLES["capacities"].items())

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 
 import dacgraph
 from dacgraph._errors import InputError
-from dacgraph.airspace import Airspace, InputWarning
-from dacgraph.io import demo_airspace
+from dacgraph.airspace import Airspace, InputWarning, demo_airspace
 from tests.airspace.centres import centre
 
 QUARTERS = {"period_minutes": 360, "permanence": 1, "quiescence": 1}

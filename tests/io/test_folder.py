@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 from dacgraph._errors import InputError
-from dacgraph.airspace import InputWarning
-from dacgraph.io import Limits, demo_airspace, read, read_airspace, write, write_airspace
+from dacgraph.airspace import InputWarning, demo_airspace
+from dacgraph.io import Limits, read, read_airspace, write, write_airspace
 from tests.io.folders import FILES, meaning, write_folder
 
 

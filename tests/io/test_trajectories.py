@@ -101,7 +101,7 @@ def test_a_long_gap_ends_a_flight_unless_the_limit_is_raised(tmp_path):
         ("XYZ1#2", "HIGH", "09:24:00", "09:30:00"),
     ]
     assert cut.left_out == {"gaps of over 10 minutes, each of which ends a flight": 1}
-    assert crossings(import_records(tmp_path, records, max_gap_minutes=12)) == CROSSINGS
+    assert crossings(import_records(tmp_path, records, max_gap=12)) == CROSSINGS
 
 
 def test_rows_without_a_callsign_stay_with_their_aircraft(tmp_path):
@@ -136,7 +136,7 @@ def test_so6_flights_of_one_callsign_stay_apart(tmp_path):
 def test_long_so6_legs_are_left_out_only_when_limited(tmp_path):
     legs = NEST["day.so6"] + leg("300614 100000", "300614 200000", 8)
     assert import_file(tmp_path, "a.so6", legs).flights_crossing == 2
-    limited = import_file(tmp_path, "a.so6", legs, max_gap_minutes=120)
+    limited = import_file(tmp_path, "a.so6", legs, max_gap=120)
     assert (crossings(limited), limited.left_out) == (CROSSINGS, {"legs of over 120 minutes": 1})
 
 
@@ -178,8 +178,8 @@ REFUSALS = [
     ("a.so6", SO6.replace("350 350", "350 x"), {}, 'line 1: the flight level "x" is not a number'),
     ("a.so6", SO6, {"date": "2030-06-20"}, "no crossing on 2030-06-20; the traffic is of 2030-06-14"),
     ("a.so6", SO6, {"days": 0}, "--days must be a whole number >= 1"),
-    ("a.so6", SO6, {"max_gap_minutes": -1}, "--max-gap must be a number above 0"),
-    ("a.so6", SO6, {"max_gap_minutes": 1}, "(see --max-gap). Left out: 1 legs of over 1 minutes."),
+    ("a.so6", SO6, {"max_gap": -1}, "--max-gap must be a number above 0"),
+    ("a.so6", SO6, {"max_gap": 1}, "(see --max-gap). Left out: 1 legs of over 1 minutes."),
     ("a.so6", SO6, {"date_order": "day-first"}, "so6 dates are always yymmdd"),
     ("a.json", "[1]", {}, "a.json, record 1: expected an object, and found 1"),
     ("a.json", json.dumps([position(0), position(1, 200)]), {}, 'record 2: longitude "200" is not between'),

@@ -17,13 +17,13 @@ _MAX_GAP_MINUTES = 10
 _FEET_PER_LEVEL = 100
 
 
-def join_positions(table: Table, max_gap_minutes: float | None, date_order: DateOrder | None) -> Flights:
+def join_positions(table: Table, max_gap: float | None, date_order: DateOrder | None) -> Flights:
     """Join each position to the next of its flight. Nothing is known of a long gap: it ends the flight."""
     if not table.columns.keys() & {"flight_id", "icao24", "callsign"}:
         raise InputError(
             f'{table.source}: no column tells flights apart. Add "icao24", "callsign" or "flight_id".'
         )
-    minutes = _MAX_GAP_MINUTES if max_gap_minutes is None else max_gap_minutes
+    minutes = _MAX_GAP_MINUTES if max_gap is None else max_gap
     points = _points(table, date_order)
     flight_id, icao24, callsign = (
         columns.names(table, column) for column in ("flight_id", "icao24", "callsign")

@@ -23,13 +23,13 @@ _BYTES_PER_CELL = 8
 
 
 def read_flights(
-    traffic: Any, max_gap_minutes: float | None, date_order: DateOrder | None, limits: Limits
+    traffic: Any, max_gap: float | None, date_order: DateOrder | None, limits: Limits
 ) -> Flights:
     check_date_order(date_order)
-    if max_gap_minutes is not None:
-        max_gap_minutes = amount("--max-gap", max_gap_minutes, zero=False)
+    if max_gap is not None:
+        max_gap = amount("--max-gap", max_gap, zero=False)
     if hasattr(traffic, "columns"):
-        return join_positions(_from_frame(traffic), max_gap_minutes, date_order)
+        return join_positions(_from_frame(traffic), max_gap, date_order)
     if not isinstance(traffic, str | os.PathLike):
         raise InputError(f"traffic: give a file or a pandas DataFrame, not {type(traffic).__name__}")
     path = Path(traffic)
@@ -37,7 +37,7 @@ def read_flights(
         case ".so6":
             if date_order is not None:
                 raise InputError(f"{path}: so6 dates are always yymmdd. Leave --date-order out.")
-            return read_so6(path, limits, max_gap_minutes)
+            return read_so6(path, limits, max_gap)
         case ".json":
             table = _from_json(path, limits)
         case ".csv" | ".tsv" | ".txt":
@@ -48,7 +48,7 @@ def read_flights(
             raise InputError(
                 f"{path}: a traffic file's name must end in .so6, .json, .csv or .parquet, then .gz or not"
             )
-    return join_positions(table, max_gap_minutes, date_order)
+    return join_positions(table, max_gap, date_order)
 
 
 def _from_frame(frame: Any) -> Table:

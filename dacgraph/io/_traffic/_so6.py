@@ -21,7 +21,7 @@ _ENDS = ((10, 4, 13, 12, 6), (11, 5, 15, 14, 7))
 _TIME = re.compile("([01][0-9]|2[0-3]|24(?=0000))([0-5][0-9])([0-5][0-9])")
 
 
-def read_so6(path: Path, limits: Limits, max_gap_minutes: float | None) -> Flights:
+def read_so6(path: Path, limits: Limits, max_gap: float | None) -> Flights:
     """The file states its legs, and a straight cruise can take hours: long ones stay unless limited."""
     numbers: dict[tuple[str, str], int] = {}
     flight, points = array("q"), array("d")
@@ -39,9 +39,9 @@ def read_so6(path: Path, limits: Limits, max_gap_minutes: float | None) -> Fligh
         "legs on the ground": (legs.seconds >= 0) & (ends[:, :, LEVEL] <= 0).all(axis=1),
     }
     usable = ~np.logical_or.reduce(list(unusable.values()))
-    if max_gap_minutes is not None:
-        too_long = usable & (legs.seconds > 60 * max_gap_minutes)
-        unusable[f"legs of over {max_gap_minutes:g} minutes"] = too_long
+    if max_gap is not None:
+        too_long = usable & (legs.seconds > 60 * max_gap)
+        unusable[f"legs of over {max_gap:g} minutes"] = too_long
         usable &= ~too_long
     left_out = {reason: int(chosen.sum()) for reason, chosen in unusable.items()}
     return Flights(str(path), unique_names(callsign for callsign, _ in numbers), legs[usable], left_out)

@@ -107,7 +107,7 @@ def cspy_paths(paths, cap):
 def read_and_solve(path):
     """The memory is what the work adds to a process that has the libraries and the kernel loaded."""
     warnings.simplefilter("ignore", dacgraph.airspace.InputWarning)
-    dacgraph.solve(dacgraph.io.demo_airspace().to_instance(), compiled=True)
+    dacgraph.solve(dacgraph.airspace.demo_airspace().to_instance(), compiled=True)
     before = psutil.Process().memory_info().rss / 2**20
     seconds, cost = timed(lambda: proved(dacgraph.solve(dacgraph.read(path), compiled=True)))
     return Trial(seconds, cost, peak_mebibytes() - before)

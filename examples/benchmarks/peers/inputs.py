@@ -124,7 +124,7 @@ def write_path_problem(path, vertices, budgets, seed):
 
 def write_busy_folder(path, copies):
     """The demo airspace with each flight flown `copies` times, and capacities to match."""
-    tables = dacgraph.io.demo_airspace().to_records()
+    tables = dacgraph.airspace.demo_airspace().to_records()
     tables["crossings"] = [
         row
         | {"flight": f"{row['flight']}-{copy}"}
