@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from dacgraph._errors import InputError
+from dacgraph.airspace._warning import warn
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits
 
 StrPath: TypeAlias = str | os.PathLike[str]
@@ -59,13 +60,19 @@ def read_text(path: StrPath, limits: Limits = DEFAULT_LIMITS, encoding: str | No
 
 def as_text(content: bytes, path: StrPath, encoding: str | None = None) -> str:
     """The same for content already read. `encoding` is for content that is not Unicode."""
-    text = _decode(content, path, encoding).lstrip("\ufeff")
+    _check_encoding(encoding, path)
+    # Other encodings are almost never valid Unicode, so one option serves a folder of mixed files.
+    known = _unicode_form(content) or encoding
+    guessed = None if known else guess_code_page([content])
+    text = _decode(content, path, known or guessed or "utf-8").lstrip("\ufeff")
     # Old Windows programs end a file with Ctrl-Z, and an interrupted copy with zeros.
     text = text.rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")
+    if guessed:
+        warn(f"{path}: text that is not Unicode is read as {guessed}. Wrong names? Save it as UTF-8.")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
@@ -103,13 +110,14 @@ def _unzip(content: bytes, path: StrPath, limits: Limits) -> bytes:
         raise InputError(f"{path}: the gzip file is damaged ({error})") from None
 
 
-def _decode(content: bytes, path: StrPath, encoding: str | None) -> str:
+def _check_encoding(encoding: str | None, path: StrPath) -> None:
     try:
         "".encode(encoding or "utf-8")
     except (LookupError, ValueError):
         raise InputError(f'{path}: no encoding "{encoding}". Use a name such as cp1252.') from None
-    # Other encodings are almost never valid Unicode, so one option serves a folder of mixed files.
-    encoding = _unicode_form(content) or encoding or guess_code_page([content]) or "utf-8"
+
+
+def _decode(content: bytes, path: StrPath, encoding: str) -> str:
     try:
         return content.decode(encoding)
     except UnicodeError as error:

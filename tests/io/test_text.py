@@ -4,6 +4,7 @@ import tracemalloc
 import pytest
 
 from dacgraph._errors import InputError
+from dacgraph.airspace import InputWarning
 from dacgraph.io import Limits
 from dacgraph.io._text import read_text
 
@@ -17,19 +18,24 @@ def text_of(tmp_path):
     return read
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-32", "utf-16-le"])
+def test_unicode_is_read_without_a_warning(text_of, encoding):
+    assert text_of("Genève,Zürich\n".encode(encoding)) == "Genève,Zürich\n"
+
+
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [
-        ("Genève,Zürich\n", "utf-32"),
-        ("Genève,Zürich\n", "utf-16-le"),
         ("Genève,Zürich\n", "cp1252"),
         ("España,1\n", "cp1252"),
         ("ÖÄÜ ½ €\n", "cp1252"),
         ("один два три четыре пять шесть семь восемь девять десять одиннадцать двенадцать\n", "cp1251"),
     ],
 )
-def test_the_encoding_is_found(text_of, text, encoding):
-    assert text_of(text.encode(encoding)) == text
+def test_a_guessed_code_page_is_named_in_a_warning(text_of, text, encoding):
+    with pytest.warns(InputWarning, match=f"file: .* read as {encoding}"):
+        assert text_of(text.encode(encoding)) == text
 
 
 def test_a_named_code_page_serves_files_that_are_not_unicode(text_of):

@@ -69,6 +69,7 @@ def test_an_asymmetric_matrix_runs_from_row_to_column(weights):
     assert weights(listed("FULL_MATRIX", "99 1 2 99", "ATSP", 2)) == {(1, 2): 1, (2, 1): 2}
 
 
+@pytest.mark.filterwarnings("ignore:.*read as cp1252")
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [
