@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 from dacgraph.airspace._cells import DAY
 from dacgraph.airspace._centre import read_centre
 from dacgraph.airspace._exact import Exact, decimal
-from dacgraph.airspace._horizon import Horizon, Measure, amount, make_horizon, whole
+from dacgraph.airspace._horizon import Horizon, Measure, amount, make_horizon
 from dacgraph.airspace._load import Load
 from dacgraph.airspace._records import LAYOUTS, Records, as_table
 from dacgraph.airspace._switches import allowed_switches
 from dacgraph.airspace._timestamps import DateOrder, check_date_order
 from dacgraph.airspace._timetable import at_period_starts
 from dacgraph.model import Instance, OperatedScheme, Transition
+from dacgraph.model._values import whole_number
 
 
 class Airspace:
@@ -194,7 +195,7 @@ class Airspace:
         centre = self._centre
         horizon = make_horizon(date, days, period_minutes, max_periods)
         staffed = centre.staffed(horizon) if staffing else np.full(horizon.periods, np.inf)
-        max_change = None if max_change is None else whole("--max-change", max_change, least=0)
+        max_change = None if max_change is None else whole_number("--max-change", max_change, 0)
         switches = allowed_switches(centre.catalogue, centre.switches, max_change, staffed, max_arcs)
 
         counts, capacity = centre.demand(horizon, demand, window), self._capacity(horizon, capacity_scale)

@@ -3,13 +3,13 @@
 import contextlib
 import datetime as dt
 import math
-import numbers
 from typing import Any, Literal, TypeAlias
 
 import attrs
 
 from dacgraph._errors import InputError
 from dacgraph.airspace._cells import DAY
+from dacgraph.model._values import is_number, whole_number
 
 Measure: TypeAlias = Literal["entries", "occupancy"]
 
@@ -32,13 +32,13 @@ class Horizon:
 def make_horizon(
     date: dt.date | str | None, days: int | None, period_minutes: int, max_periods: int
 ) -> Horizon:
-    period = 60 * whole("--period-minutes", period_minutes, least=1)
+    period = 60 * whole_number("--period-minutes", period_minutes, 1)
     if DAY % period:
         raise InputError(
             f"--period-minutes must divide the 1440 minutes of a day, and {period_minutes} does not"
         )
     chosen = date is not None or days is not None
-    horizon = Horizon(_as_date(date), 1 if days is None else whole("--days", days, least=1), period, chosen)
+    horizon = Horizon(as_date(date), 1 if days is None else whole_number("--days", days, 1), period, chosen)
     if horizon.periods > max_periods:
         raise InputError(
             f"the horizon has {horizon.periods:,} periods, past the limit of {max_periods:,} periods."
@@ -47,16 +47,10 @@ def make_horizon(
     return horizon
 
 
-def whole(option: str, value: Any, *, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise InputError(f"{option} must be a whole number >= {least}, not {value!r}")
-    return int(value)
-
-
 def amount(option: str, value: Any, *, zero: bool) -> float:
     """A number of sensible size that is above zero, or may be zero."""
     number = math.nan
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+    if is_number(value):
         with contextlib.suppress(OverflowError):
             number = float(value)
     if not 0 <= number <= 1e9 or (number == 0 and not zero):
@@ -66,7 +60,7 @@ def amount(option: str, value: Any, *, zero: bool) -> float:
     return number
 
 
-def _as_date(date: object) -> dt.date | None:
+def as_date(date: object) -> dt.date | None:
     if isinstance(date, dt.datetime):
         if date.time() != dt.time():
             raise InputError(f"--date must be a date without a time, not {date}: a horizon starts at 00:00")

@@ -15,7 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from dacgraph.airspace._records import LAYOUTS
+from dacgraph._errors import InputError
+from dacgraph.io._folder import files_of
 
 _PLAIN = frozenset({type(None), bool, int, float, complex, str, bytes})
 _PICKLE_PROTOCOL = 4
@@ -25,12 +26,9 @@ def digest_of_input(path: Path) -> str | None:
     """Of a file, or of a folder's tables. `None` if they cannot be read."""
     try:
         if path.is_dir():
-            files = [
-                file for file in path.iterdir() if file.name.strip().lower().partition(".")[0] in LAYOUTS
-            ]
-            return _digest(sorted((file.name, _digest_of_file(file)) for file in files if file.is_file()))
+            return _digest([(file.name, _digest_of_file(file)) for file in files_of(path) if file.is_file()])
         return _digest_of_file(path) if path.is_file() else None
-    except OSError:
+    except (OSError, InputError):
         return None
 
 

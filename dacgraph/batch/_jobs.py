@@ -14,17 +14,18 @@ import attrs
 from dacgraph._errors import InputError
 from dacgraph._version import __version__
 from dacgraph.airspace import Airspace
-from dacgraph.airspace._horizon import _as_date
+from dacgraph.airspace._horizon import as_date
 from dacgraph.batch._fingerprint import Walk, digest_of_input, fingerprint
 from dacgraph.batch._worker import Loaded, Source
+from dacgraph.io._folder import is_airspace
+from dacgraph.io._read import FILE_OPTIONS
 from dacgraph.io._text import StrPath
 from dacgraph.model import Instance, Result
 
 Input = StrPath | Airspace | Instance
 Dates = Iterable[dt.date | str] | Literal["all"] | None
 
-_FOR_THE_FILES = ("encoding", "date_order")
-_FOR_A_SOURCE = (*_FOR_THE_FILES, "limits")
+_FOR_A_SOURCE = (*FILE_OPTIONS, "limits")
 
 
 @attrs.frozen
@@ -89,14 +90,14 @@ def _chosen(dates: Dates) -> Sequence[dt.date | None] | None:
         return None
     if isinstance(dates, str) or not isinstance(dates, Iterable):
         raise InputError(f'dates must be a list of dates, or "all", not {dates!r}')
-    if not (chosen := list(dict.fromkeys(map(_as_date, dates)))):
+    if not (chosen := list(dict.fromkeys(map(as_date, dates)))):
         raise InputError("dates is empty: there is nothing to solve")
     return chosen
 
 
 def _supply(given: Input, options: Mapping[str, Any], *, needs_dates: bool) -> Supply:
     if isinstance(given, Airspace | Instance):
-        for name in options.keys() & _FOR_THE_FILES:
+        for name in options.keys() & FILE_OPTIONS:
             raise InputError(f'{name} is for files, and "{given.name}" has been read already')
         return Supply(Source(name=given.name, key=fingerprint(given)), Loaded(given))
     if not isinstance(given, str | os.PathLike):
@@ -109,7 +110,7 @@ def _supply(given: Input, options: Mapping[str, Any], *, needs_dates: bool) -> S
         # No worker can tell whether it sees the same thing, and no later run can either.
         loaded = attrs.evolve(source, path=Path(given)).read()
         return Supply(Source(name=str(given), key=os.urandom(16).hex()), loaded)
-    if needs_dates and (path.is_dir() or path.suffix.lower().startswith(".xls")):
+    if needs_dates and is_airspace(path):
         # It is read here for its dates, and to send it takes less than to read it again.
         return Supply(attrs.evolve(source, path=None), source.read())
     return Supply(source)
@@ -119,7 +120,7 @@ def _packed(variant: Variant) -> tuple[str, bytes]:
     """Its fingerprint, and a pickle that holds the user's own code, which a worker may not have."""
     import cloudpickle
 
-    options = {name: value for name, value in variant.reading.items() if name not in _FOR_THE_FILES}
+    options = {name: value for name, value in variant.reading.items() if name not in FILE_OPTIONS}
     walk = Walk()
     key = walk.digest((options, variant.solver))
     for modules in (walk.own_modules, ()):

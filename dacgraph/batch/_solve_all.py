@@ -14,13 +14,13 @@ from dacgraph.batch._jobs import Dates, Input, Variant, jobs_of
 from dacgraph.batch._pools import check_choice, open_pool
 from dacgraph.batch._table import BatchRow, Table
 from dacgraph.io._atomic import check_writable
-from dacgraph.io._read import InstanceOptions
+from dacgraph.io._read import FILE_OPTIONS, InstanceOptions, check_not_an_input
 from dacgraph.io._text import StrPath
 from dacgraph.model import Instance, Result
 from dacgraph.rcspp._composite import describe
 from dacgraph.solvers import solve
 
-_FOR_READING = {*InstanceOptions.__annotations__, "encoding", "date_order", "limits"} - {"date"}
+_FOR_READING = {*InstanceOptions.__annotations__, *FILE_OPTIONS, "limits"} - {"date"}
 _FOR_SOLVING = {
     *("resources", "ranking", "method", "compiled", "past", "time_limit", "memory_limit"),
     *("dominance", "lookahead", "keep", "top"),
@@ -100,11 +100,11 @@ def run(
     executor: Executor | None = None,
 ) -> list[BatchRow]:
     check_choice(workers, scheduler, executor)
+    inputs = list(inputs)
     if output is not None:
         check_writable(output)
+        check_not_an_input(output, [each for each in inputs if isinstance(each, str | os.PathLike)])
     jobs = jobs_of(inputs, dates, variants)
-    if output is not None and any(job.supply.source.path == Path(output).absolute() for job in jobs):
-        raise InputError(f"{output}: this is an input too. Choose another name for the output.")
     table = Table(jobs, None if output is None else Path(output))
     progress(len(table), len(jobs))
     if missing := table.missing():

@@ -15,7 +15,7 @@ import attrs
 from dacgraph._errors import InputError
 from dacgraph.batch._jobs import Job
 from dacgraph.batch._worker import Findings
-from dacgraph.io._atomic import _as_input_error, write_text
+from dacgraph.io._atomic import write_text, writing_to
 from dacgraph.io._csv_out import csv_text
 from dacgraph.model._clock import figure
 
@@ -145,7 +145,7 @@ class Table:
         journal, by_key = journal_of(path), dict[str, list[Job]]()
         for job in self._jobs:
             by_key.setdefault(job.key, []).append(job)
-        with _as_input_error(journal):
+        with writing_to(journal):
             if not path.exists():
                 journal.unlink(missing_ok=True)
             for key, findings in _entries(journal) if journal.exists() else ():
@@ -186,7 +186,7 @@ def _entries(journal: Path) -> Iterator[tuple[str, Findings]]:
 
 
 def _append(journal: Path, lines: Iterable[str]) -> None:
-    with _as_input_error(journal), journal.open("a", encoding="ascii") as file:
+    with writing_to(journal), journal.open("a", encoding="ascii") as file:
         # The line end goes first, so that no entry is joined to one that was cut short.
         file.write("".join(f"\n{line}" for line in lines))
         file.flush()

@@ -57,7 +57,7 @@ def export(
     question: Question,
 ) -> int:
     """Write an input as an instance file, a graph or an integer model."""
-    require_writable(output, path)
+    require_writable(output, *question.inputs(path))
     if not output.name.lower().endswith((".json", ".json.gz")):
         require_use_for_margin(question.given())
     with Watch("reading") as watch:

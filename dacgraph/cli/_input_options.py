@@ -11,11 +11,10 @@ from dacgraph.airspace import Airspace, Load
 from dacgraph.airspace._timestamps import DateOrder
 from dacgraph.cli._groups import Group, flag
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits
-from dacgraph.io._read import instance_from, read_source
+from dacgraph.io._read import FILE_OPTIONS, instance_from, read_source
 from dacgraph.model import Instance
 from dacgraph.model._values import whole_number
 
-_FOR_THE_FILES = ("encoding", "date_order")
 _FOR_THE_LOAD = ("demand", "window", "capacity_scale", "date", "days", "period_minutes")
 
 InputArgument = Annotated[
@@ -99,10 +98,10 @@ class Reading(Group):
         return self.folder.given() | {"limits": self.limits.value()}
 
     def source(self, path: Path) -> Airspace | Instance:
-        return read_source(path, limits=self.limits.value(), **self._only(_FOR_THE_FILES))
+        return read_source(path, limits=self.limits.value(), **self._only(FILE_OPTIONS))
 
     def instance(self, source: Airspace | Instance, where: str, **changes: Any) -> Instance:
-        options = {name: value for name, value in self.arguments().items() if name not in _FOR_THE_FILES}
+        options = {name: value for name, value in self.arguments().items() if name not in FILE_OPTIONS}
         return instance_from(source, where, **options | changes)
 
     def load(self, airspace: Airspace) -> Load:

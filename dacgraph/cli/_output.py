@@ -11,6 +11,7 @@ from dacgraph._errors import InputError
 from dacgraph.cli._groups import Group
 from dacgraph.cli._terminal import say, say_json
 from dacgraph.io._atomic import check_folder_is_free, check_writable
+from dacgraph.io._read import check_not_an_input
 
 OverwriteOption = Annotated[bool, Option("--overwrite", help="Write to a folder that is not empty.")]
 _NOT_CSV = (".xlsx", ".xls", ".ods", ".parquet", ".html", ".pdf", ".gz", ".zip")
@@ -31,14 +32,12 @@ class Format(Group):
             say(text)
 
 
-def require_writable(output: Path, *inputs: Path | None) -> None:
+def require_writable(output: Path, *inputs: Path | str) -> None:
     """Refuse before the work what would fail after it, or would destroy what it is made from."""
     if output.is_dir():
         raise InputError(f"{output}: this is a folder. Give the name of a file to write.")
     check_writable(output)
-    for path in inputs:
-        if path is not None and path.is_file() and output.is_file() and output.samefile(path):
-            raise InputError(f"{output}: this is an input too. Choose another name for the output.")
+    check_not_an_input(output, inputs)
 
 
 def require_free_folder(output: Path, overwrite: bool) -> None:

@@ -63,7 +63,7 @@ def solve(
     """Find the best plan for a day."""
     if output is not None:
         require_csv_name(output)
-        require_writable(output, path)
+        require_writable(output, *solving.planning.question.inputs(path))
     answer = solving.answer(path)
     # The answer comes first, so that a disk that has filled up meanwhile does not lose it.
     status, plan = answer.show(form), answer.result.plan
@@ -142,7 +142,7 @@ def report(
 
     if output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{output}: a report is a web page. End the name in .html.")
-    require_writable(output, path)
+    require_writable(output, *solving.planning.question.inputs(path))
     answer, planning = solving.answer(path), solving.planning
     source, found = answer.day.source, None
     with Watch("drawing") as watch:

@@ -81,6 +81,10 @@ class Question(Group):
     scenarios: ScenarioOptions
     reading: Reading
 
+    def inputs(self, path: Path) -> list[Path | str]:
+        """The input and its scenarios."""
+        return [path, *(self.scenarios.scenario or ())]
+
     def pose(self, source: Airspace | Instance, where: str) -> tuple[Instance, list[Asked]]:
         instance = self.reading.instance(source, where)
         others = [self._scenario(text, source, where) for text in self.scenarios.scenario or ()]

@@ -15,7 +15,7 @@ from dacgraph.io._text import StrPath
 def atomic_path(path: StrPath) -> Iterator[Path]:
     """Yield a temporary path of the same name, and move it to `path` if the block ends well."""
     target = Path(path)
-    with _as_input_error(path):
+    with writing_to(path):
         if target.is_dir():
             raise InputError(f"{path}: this is a folder. Give the name of a file to write.")
         if target.exists() and not target.is_file():
@@ -61,7 +61,7 @@ def atomic_folder(path: StrPath, *, overwrite: bool = False, stale: tuple[str, .
 def check_folder_is_free(path: StrPath, *, overwrite: bool = False) -> None:
     """Refuse a folder that `atomic_folder` would refuse, so that a caller can ask before long work."""
     target = Path(path)
-    with _as_input_error(path):
+    with writing_to(path):
         if target.exists() and not target.is_dir():
             raise InputError(f"{path}: this is a file. Give the name of a folder to write.")
         if target.exists() and not overwrite and any(target.iterdir()):
@@ -72,7 +72,7 @@ def check_folder_is_free(path: StrPath, *, overwrite: bool = False) -> None:
 
 def check_writable(path: StrPath) -> None:
     """Refuse, before long work and leaving nothing behind, a file or folder that could not be written."""
-    with _as_input_error(path):
+    with writing_to(path):
         target = Path(path)
         if target.exists() and not (target.is_file() or target.is_dir()):
             return
@@ -84,7 +84,7 @@ def check_writable(path: StrPath) -> None:
 @contextlib.contextmanager
 def _draft_of(path: StrPath) -> Iterator[tuple[Path, Path]]:
     """A draft path and the final one, on one file system so that a rename joins them."""
-    with _as_input_error(path):
+    with writing_to(path):
         final = _resolved(path)
         final.parent.mkdir(parents=True, exist_ok=True)
         beside = final if final.is_dir() else final.parent
@@ -98,7 +98,8 @@ def _resolved(path: StrPath) -> Path:
 
 
 @contextlib.contextmanager
-def _as_input_error(path: StrPath) -> Iterator[None]:
+def writing_to(path: StrPath) -> Iterator[None]:
+    """Turn what the system refuses in the block into an InputError that names `path`."""
     try:
         yield
     except OSError as error:

@@ -27,6 +27,14 @@ def is_airspace(path: StrPath) -> bool:
     return Path(path).suffix.lower() in _WORKBOOK_SUFFIXES or _is_folder(Path(path))
 
 
+def files_of(path: StrPath) -> list[Path]:
+    """The files that an input is read from: a folder's tables, or else the path itself."""
+    path = Path(path)
+    if not _is_folder(path):
+        return [path]
+    return [path / file for file in _files_in(path) if _table_in(file, _FILE_ENDINGS)]
+
+
 def read_airspace(
     path: StrPath,
     *,
@@ -114,8 +122,7 @@ def write_airspace(airspace: Airspace, folder: StrPath, *, overwrite: bool = Fal
         raise InputError(
             f"{folder}: an airspace is written as a folder, not as a workbook. Give a folder's name."
         )
-    present = _files_in(Path(folder)) if _is_folder(Path(folder)) else []
-    stale = tuple(file for file in present if _table_in(file, _FILE_ENDINGS))
+    stale = tuple(file.name for file in files_of(folder)) if _is_folder(Path(folder)) else ()
     with atomic_folder(folder, overwrite=overwrite, stale=stale) as draft:
         for name, records in airspace.to_records().items():
             rows = ([_whole_if_it_is(value) for value in record.values()] for record in records)

@@ -1,8 +1,9 @@
 """One way in for every input that makes an instance."""
 
+import contextlib
 import datetime as dt
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
@@ -10,11 +11,14 @@ from dacgraph._errors import InputError, did_you_mean
 from dacgraph.airspace._airspace import Airspace
 from dacgraph.airspace._horizon import Measure
 from dacgraph.airspace._timestamps import DateOrder
-from dacgraph.io._folder import is_airspace, read_airspace
+from dacgraph.io._folder import files_of, is_airspace, read_airspace
 from dacgraph.io._instance_file import read_instance
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits
 from dacgraph.io._text import StrPath
 from dacgraph.model import Instance
+
+FILE_OPTIONS = ("encoding", "date_order")
+"""The options of `read` that say how to read the files, and not what instance to make of them."""
 
 _FOR_ANY_INPUT = ("permanence", "quiescence")
 
@@ -110,6 +114,24 @@ def instance_from(
     except InputError as error:
         names_a_table = str(error).startswith((f"{Path(where)}{os.sep}", f"{Path(where)}, sheet"))
         raise InputError(str(error) if names_a_table else f"{where}: {error}") from None
+
+
+def check_not_an_input(output: StrPath, inputs: Iterable[StrPath]) -> None:
+    """Refuse an output that would replace one of the files that it is made from."""
+    for path in inputs:
+        files: list[Path] = []
+        # An input that cannot be listed is refused when it is read.
+        with contextlib.suppress(InputError):
+            files = files_of(path)
+        if any(_is_same_file(file, output) for file in files):
+            raise InputError(f"{output}: this is an input too. Choose another name for the output.")
+
+
+def _is_same_file(path: Path, other: StrPath) -> bool:
+    try:
+        return path.is_file() and path.samefile(other)
+    except OSError:
+        return False
 
 
 def _refuse_folder_options(where: StrPath, options: Mapping[str, object]) -> None:
