@@ -62,9 +62,6 @@ def export(
         require_use_for_margin(question.given())
     with Watch("reading") as watch:
         instance, asked = question.pose(question.reading.source(path), str(path))
-        if output.suffix.lower() not in (".mps", ".lp"):
-            for words in [*(words for words, _ in asked), *(["--model"] if model else [])]:
-                raise InputError(f"{output}: only an integer model, in .mps or .lp, can hold {words}")
         watch.show("writing")
         with in_flags(asked):
             io.write(instance, output, model=model, resources=[rule for _, rule in asked])

@@ -9,7 +9,8 @@ from dacgraph.cli._groups import flag
 from dacgraph.rcspp._composite import describe
 
 _PARAMETER = (
-    "(?:compiled|best|keep|top|lookahead|workers|scheduler|max_arcs|merge|augment|(?:graph_|traffic_)?seed)"
+    "(?:compiled|best|keep|top|lookahead|workers|scheduler|max_arcs|model"
+    "|merge|augment|(?:graph_|traffic_)?seed)"
 )
 _AS_A_PARAMETER = re.compile(rf"^{_PARAMETER}(?= must| is)|(?<=cannot honour ){_PARAMETER}\b|\b{_PARAMETER}=")
 _OWN_RULE = re.compile(r"\b(Permanence|Quiescence)\((\d+)\)")

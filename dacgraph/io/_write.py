@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dacgraph._errors import InputError
+from dacgraph.airspace._warning import warn
 from dacgraph.io._atomic import atomic_path, write_text
 from dacgraph.io._instance_file import instance_text
 from dacgraph.io._text import StrPath
 from dacgraph.model import Instance
 from dacgraph.model._protocols import Rule
+from dacgraph.rcspp._composite import describe
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -39,6 +41,11 @@ def write(
     InputError
         If the suffix is unknown, the format cannot hold an option, or the file cannot be written.
 
+    Warns
+    -----
+    InputWarning
+        If the instance has a tie-break or an operated scheme, as an airspace's does. No format holds them.
+
     Examples
     --------
     >>> import dacgraph
@@ -47,6 +54,21 @@ def write(
     ('night', 'day')
     """
     path = Path(path)
+    _write(instance, path, model, resources)
+    _report_losses(instance, path)
+
+
+def _report_losses(instance: Instance, path: Path) -> None:
+    if instance.ranking != ("cost",):
+        warn(
+            f"{path}: the tie-break is left out, so another plan may come first."
+            f" `dacgraph solve --rank {','.join(instance.ranking)}` gives an instance file the same one."
+        )
+    if instance.operated is not None:
+        warn(f"{path}: the operated scheme is left out")
+
+
+def _write(instance: Instance, path: Path, model: str | None, resources: Sequence[Rule]) -> None:
     name = path.name.lower()
     if name.endswith((".mps", ".lp")):
         from dacgraph.solvers._ilp_export import write_model
@@ -58,7 +80,7 @@ def write(
     if suffix is None:
         raise InputError(f"{path}: unknown format. End the name in {', '.join(_WRITERS)}, .mps or .lp.")
     if model is not None or resources:
-        option = "further rules" if model is None else "a choice of model"
+        option = describe(resources[0]) if resources else f"model={model}"
         raise InputError(f"{path}: a {suffix} file cannot hold {option}. Only .mps and .lp can.")
     _WRITERS[suffix](instance, path)
 

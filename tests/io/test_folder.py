@@ -77,6 +77,7 @@ def test_a_limit_is_named(folder, limits, message):
         read(folder, limits=limits)
 
 
+@pytest.mark.filterwarnings("ignore:.*is left out")
 def test_an_instance_file_takes_only_the_two_rules(folder, tmp_path):
     write(read(folder), tmp_path / "day.json")
     assert read(tmp_path / "day.json", permanence=7, window=None).permanence == 7

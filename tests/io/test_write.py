@@ -4,6 +4,7 @@ import pytest
 
 import dacgraph
 from dacgraph import InputError, Instance
+from dacgraph.airspace import InputWarning
 from tests.io.test_instance_file import STORED
 
 
@@ -64,8 +65,8 @@ def test_an_integer_model_has_the_optimum(instance, tmp_path, name, model):
     ("name", "options", "cause"),
     [
         ("day.xml", {}, "unknown format"),
-        ("day.json", {"model": "ilp"}, "cannot hold a choice of model"),
-        ("day.graphml", {"resources": [object()]}, "cannot hold further rules"),
+        ("day.json", {"model": "ilp"}, "cannot hold model=ilp"),
+        ("day.graphml", {"resources": [dacgraph.MaxDwell(2)]}, "cannot hold MaxDwell"),
         ("day.mps", {"model": "dom1"}, "dom1"),
     ],
 )
@@ -80,3 +81,12 @@ def test_a_refusal_writes_nothing(instance, tmp_path, name, options, cause):
 def test_graphml_refuses_a_name_that_xml_cannot_hold(tmp_path):
     with pytest.raises(InputError, match="control character"):
         dacgraph.write(Instance({"a\x01": [0]}), tmp_path / "day.graphml")
+
+
+def test_what_no_format_holds_is_reported(tmp_path):
+    day = Instance({"a": [0]}, ranking=("cost", "switches"), operated=dacgraph.OperatedScheme(["a"], [0]))
+    with pytest.warns(InputWarning) as caught:
+        dacgraph.write(day, tmp_path / "day.json")
+    tie_break, operated = (str(each.message) for each in caught)
+    assert "--rank cost,switches" in tie_break
+    assert "day.json: the operated scheme is left out" in operated
