@@ -79,27 +79,38 @@ class Traffic:
         return present
 
     def _report_outside(self, start: int, end: int, near: NDArray[np.bool_], horizon: Horizon) -> None:
-        outside = len(self.entry) - np.count_nonzero(self._overlaps(start, end))
-        if not outside:
-            return
+        inside = self._overlaps(start, end)
+        total, outside = len(inside), np.count_nonzero(~inside)
+        partly = np.count_nonzero(inside & ((self.entry < start) | (self.exit > end)))
         days = f"{horizon.date}" if horizon.days == 1 else f"{horizon.days} days from {horizon.date}"
+        if not outside:
+            if partly:
+                warn(
+                    f"{self.source}: {partly:,} of {total:,} crossings lie partly outside the horizon ({days})"
+                )
+            return
         first, last = self.dates[0], self.dates[-1]
         extent = f"the traffic is of {first}" if first == last else f"the traffic runs from {first} to {last}"
-        if outside == len(self.entry):
+        if outside == total:
             raise InputError(f"{self.source}: no crossing on {days}; {extent}. Give another --date.")
         advice = "Choose a day with --date YYYY-MM-DD, or plan several with --days N."
         if not horizon.chosen and 3 * np.count_nonzero(~near) > len(near):
-            raise InputError(f"{self.source}: the crossings are of several days: {extent}. {advice}")
+            busiest = first + dt.timedelta(days=int(np.bincount((self.entry - start) // _DAY).argmax()))
+            raise InputError(
+                f"{self.source}: the crossings are of several days: {extent}, and is busiest on {busiest}."
+                f" {advice}"
+            )
         warn(
-            f"{self.source}: {outside:,} of {len(self.entry):,} crossings lie outside the horizon ({days});"
-            f" {extent}.{'' if horizon.chosen else ' ' + advice}"
+            f"{self.source}: {outside:,} of {total:,} crossings lie outside the horizon ({days})"
+            f"{f', and {partly:,} more partly' if partly else ''}; {extent}.{'' if horizon.chosen else ' ' + advice}"
         )
 
     def _report_empty_days(self, horizon: Horizon) -> None:
         if first := horizon.date:
             busy = sum(0 <= (date - first).days < horizon.days for date in self.dates)
             if empty := horizon.days - busy:
-                warn(f"{self.source}: no flight enters on {empty} of the {horizon.days} days planned")
+                days = first if horizon.days == 1 else f"{empty} of the {horizon.days} days planned"
+                warn(f"{self.source}: no flight enters on {days}")
 
 
 def read_traffic(table: Table, catalogue: Catalogue, date_order: DateOrder | None) -> Traffic:

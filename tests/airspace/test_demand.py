@@ -80,6 +80,18 @@ def test_the_last_windows_look_past_midnight_and_say_so():
         assert demand_in(airspace, "A") == {287: 1}
 
 
+def test_a_crossing_that_runs_past_midnight_counts_and_is_reported():
+    airspace = centre(crossings=[("F1", "A", "2030-06-01T23:52Z", "2030-06-02T00:20Z")])
+    with pytest.warns(InputWarning, match="1 of 1 crossings lie partly outside the horizon"):
+        assert demand_in(airspace, "A", demand="occupancy") == {286: 1, 287: 1}
+
+
+def test_a_flight_of_the_evening_before_does_not_choose_the_day():
+    flights = [crossing(f"F{n}", "A", "23:00", "23:10", day=day) for n, day in enumerate([1, 2, 2])]
+    with pytest.raises(InputError, match=r"busiest on 2030-06-02.*--date"):
+        centre(crossings=flights).load()
+
+
 def test_a_few_flights_of_another_day_are_reported():
     flights = [crossing(f"F{n}", "A", "10:00", "10:10", day=day) for n, day in enumerate([1, 1, 1, 3])]
     with pytest.warns(InputWarning, match="1 of 4 crossings.*--date"):
