@@ -161,7 +161,7 @@ class _Names(Artist):
             start, end = max(block.start, first), min(block.end, last)
             width, height = ax.bbox.width * (end - start) / (last - first), ax.bbox.height * _BAND
             if width > 0.06 * ax.figure.dpi and _fit(text, block.name, width, height, renderer):
-                is_dark = to_rgb(block.colour)[1] < 0.55
+                is_dark = to_rgb(block.colour)[1] < 0.58
                 text.set(position=((start + end) / 2, self._middle), color="white" if is_dark else INK)
                 text.draw(renderer)
 

@@ -11,6 +11,8 @@ from dacgraph.model._clock import clock
 from dacgraph.model._dag import BoolArray
 from dacgraph.report._style import require_kind, stretches
 
+_MEND = "make both from one airspace, with the same options"
+
 
 class Overload(NamedTuple):
     """A stretch in which one open sector is overloaded, with the figures of its worst period."""
@@ -34,10 +36,7 @@ def open_sectors(load: Load, result: Result | None) -> BoolArray:
     same_periods = (day.periods, day.period_minutes) == (load.demand.shape[1], load.period_minutes)
     runs = result.runs
     if not same_periods or not all(run.sectors and row_of.keys() >= set(run.sectors) for run in runs):
-        raise InputError(
-            "the load and the result differ in their periods or sectors: "
-            "make both from one airspace, with the same options"
-        )
+        raise InputError(f"the load and the result differ in their periods or sectors: {_MEND}")
     is_open = np.zeros(load.demand.shape, dtype=bool)
     for run in runs:
         is_open[[row_of[sector] for sector in run.sectors or ()], run.first - 1 : run.last] = True
@@ -46,7 +45,12 @@ def open_sectors(load: Load, result: Result | None) -> BoolArray:
 
 def overloads(load: Load, result: Result) -> list[Overload]:
     """In order of time."""
-    is_overloaded = open_sectors(load, result) & (load.excess > 0)
+    excess = load.excess * open_sectors(load, result)
+    planned = np.array([result.instance.excess[name][place] for place, name in enumerate(result.plan or ())])
+    # A past may hold periods that are not available, and have no excess to compare.
+    if not (np.isnan(planned) | np.isclose(planned, excess.sum(axis=0))).all():
+        raise InputError(f"the load does not add up to the plan's excess: {_MEND}")
+    is_overloaded = excess > 0
     found = sorted(
         (start, row, end)
         for row in np.flatnonzero(is_overloaded.any(axis=1)).tolist()

@@ -89,6 +89,7 @@ def test_the_pictures_survive_names_that_xml_forbids(browse):
             {"status": "feasible", "bound": 3.0, "stats": {"stopped": "time limit"}},
             "at most 25.00% of its cost",
         ),
+        ({"status": "feasible", "bound": 4.0}, "None costs less"),
         ({"status": "feasible", "bound": None}, "not proved best"),
         ({"status": "unknown", "cost": None, "plan": None}, "found no plan, and no proof"),
     ],
@@ -98,6 +99,12 @@ def test_only_a_proof_is_called_one(changes, words, solved):
     page = render_page(attrs.evolve(result, **changes), load=load)
     assert words in page
     assert "Proved" not in page
+
+
+def test_a_load_made_with_other_options_is_refused(solved, make_airspace):
+    load = make_airspace().load(period_minutes=360, capacity_scale=0.9)
+    with pytest.raises(dacgraph.InputError, match="does not add up to the plan's excess"):
+        render_page(solved()[0], load=load)
 
 
 def test_an_infeasible_day_is_explained():
