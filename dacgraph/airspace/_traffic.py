@@ -19,6 +19,7 @@ from dacgraph.airspace._warning import quoted, warn
 Integers = NDArray[np.int64]
 
 _DAY = DAY * SECOND
+_CHOOSE = "Choose a day with --date YYYY-MM-DD, or plan several with --days N."
 _ABSENCE = 6 * 3600 * SECOND
 """A name that comes back on a later date after so long is another flight: callsigns recur daily."""
 
@@ -46,7 +47,9 @@ class Traffic:
         period, end = horizon.period * SECOND, start + horizon.days * _DAY
         # The last periods' windows look past the horizon's end.
         near = self._flights_between(start, max(end, end - period + (window or 0)))
-        self._report_outside(start, end, near, horizon)
+        if not horizon.chosen:
+            self._require_one_day(start, near)
+        self._report_outside(start, end, horizon)
         self._report_empty_days(horizon)
 
         rows = np.flatnonzero(near[self.flight])
@@ -78,32 +81,34 @@ class Traffic:
         present[self.flight[self._overlaps(start, end)]] = True
         return present
 
-    def _report_outside(self, start: int, end: int, near: NDArray[np.bool_], horizon: Horizon) -> None:
+    def _require_one_day(self, start: int, near: NDArray[np.bool_]) -> None:
+        """The earliest entry sets the date only if that leaves out at most a third of the flights."""
+        if 3 * np.count_nonzero(~near) > len(near):
+            busiest = self.dates[0] + dt.timedelta(int(np.bincount((self.entry - start) // _DAY).argmax()))
+            raise InputError(
+                f"{self.source}: the crossings are of several days: {self._extent}, and is busiest on"
+                f" {busiest}. {_CHOOSE}"
+            )
+
+    def _report_outside(self, start: int, end: int, horizon: Horizon) -> None:
         inside = self._overlaps(start, end)
-        total, outside = len(inside), np.count_nonzero(~inside)
+        total, wholly = len(inside), np.count_nonzero(~inside)
         partly = np.count_nonzero(inside & ((self.entry < start) | (self.exit > end)))
         days = f"{horizon.date}" if horizon.days == 1 else f"{horizon.days} days from {horizon.date}"
-        if not outside:
-            if partly:
-                warn(
-                    f"{self.source}: {partly:,} of {total:,} crossings lie partly outside the horizon ({days})"
-                )
-            return
+        if 0 < wholly == total:
+            raise InputError(f"{self.source}: no crossing on {days}; {self._extent}. Give another --date.")
+        if wholly:
+            more = f", and {partly:,} more partly" if partly else ""
+            advice = "" if horizon.chosen else f" {_CHOOSE}"
+            found = f"{wholly:,} of {total:,} crossings lie outside the horizon ({days}){more}"
+            warn(f"{self.source}: {found}; {self._extent}.{advice}")
+        elif partly:
+            warn(f"{self.source}: {partly:,} of {total:,} crossings lie partly outside the horizon ({days})")
+
+    @property
+    def _extent(self) -> str:
         first, last = self.dates[0], self.dates[-1]
-        extent = f"the traffic is of {first}" if first == last else f"the traffic runs from {first} to {last}"
-        if outside == total:
-            raise InputError(f"{self.source}: no crossing on {days}; {extent}. Give another --date.")
-        advice = "Choose a day with --date YYYY-MM-DD, or plan several with --days N."
-        if not horizon.chosen and 3 * np.count_nonzero(~near) > len(near):
-            busiest = first + dt.timedelta(days=int(np.bincount((self.entry - start) // _DAY).argmax()))
-            raise InputError(
-                f"{self.source}: the crossings are of several days: {extent}, and is busiest on {busiest}."
-                f" {advice}"
-            )
-        warn(
-            f"{self.source}: {outside:,} of {total:,} crossings lie outside the horizon ({days})"
-            f"{f', and {partly:,} more partly' if partly else ''}; {extent}.{'' if horizon.chosen else ' ' + advice}"
-        )
+        return f"the traffic is of {first}" if first == last else f"the traffic runs from {first} to {last}"
 
     def _report_empty_days(self, horizon: Horizon) -> None:
         if first := horizon.date:
