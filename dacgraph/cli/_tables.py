@@ -62,11 +62,7 @@ def show_verdict(verdict: Verdict, instance: Instance) -> None:
         say("")
     finding = "valid" if verdict.is_valid else f"not valid, {counted(len(verdict.violations), 'violation')}"
     say(f"{printable(instance.name)}: {finding}")
-    cost = (
-        "no cost, since a step of it does not exist"
-        if verdict.cost is None
-        else f"cost {figure(verdict.cost)}"
-    )
+    cost = "no cost (a step of it does not exist)" if verdict.cost is None else f"cost {figure(verdict.cost)}"
     say_all([cost, *_counts(verdict.sector_periods, verdict.switches)])
 
 

@@ -4,7 +4,7 @@ import bisect
 import itertools
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from dacgraph._errors import InputError, did_you_mean
@@ -12,7 +12,7 @@ from dacgraph.airspace._cells import clock_text, shown
 from dacgraph.airspace._records import LAYOUTS
 from dacgraph.airspace._table import Table
 from dacgraph.airspace._timetable import read_spans, without_overlap
-from dacgraph.airspace._warning import warn
+from dacgraph.airspace._warning import quoted, warn
 from dacgraph.io._atomic import write_text
 from dacgraph.io._csv import parse_table
 from dacgraph.io._csv_out import csv_text
@@ -116,18 +116,14 @@ def _from_json(document: object, instance: Instance, path: StrPath) -> tuple[str
         raise InputError(
             f'{path}: there is no plan: "plan" must be a list with a configuration for each period'
         )
-    known = set(instance.configurations)
-    for period, name in enumerate(plan, 1):
-        if not isinstance(name, str) or name not in known:
-            raise InputError(
-                f"{path}, period {period}: no configuration {describe(name)}.{did_you_mean(name, known)}"
-            )
-    return tuple(plan)
+    return tuple(_configurations(plan, instance, lambda index: f"{path}, period {index + 1}"))
 
 
 def _from_table(table: Table, instance: Instance, partial: bool) -> tuple[str, ...]:
     *starts, horizon = _period_starts(instance.periods, instance.period_minutes, table.source)
-    names = _configurations(table, instance)
+    names = _configurations(
+        table.columns["configuration"], instance, lambda row: f"{table.source}, {table.place(row)}"
+    )
     spans = without_overlap(table, list(read_spans(table, names, horizon)), "the configuration")
     plan: list[str] = []
     for span in spans:
@@ -144,15 +140,18 @@ def _from_table(table: Table, instance: Instance, partial: bool) -> tuple[str, .
     return tuple(plan)
 
 
-def _configurations(table: Table, instance: Instance) -> list[str]:
-    """The instance's names for the cells: exact if possible, else up to padding and line ends."""
+def _configurations(cells: Sequence[object], instance: Instance, place: Callable[[int], str]) -> list[str]:
+    """The instance's names for the cells: exact if possible, else up to spacing and Unicode form."""
     exact = set(instance.configurations)
     loose = {_loosely(name): name for name in instance.configurations}
     names = []
-    for row, cell in enumerate(table.columns["configuration"]):
+    for index, cell in enumerate(cells):
+        if not isinstance(cell, str):
+            raise InputError(f"{place(index)}: no configuration {describe(cell)}. Write its name in quotes.")
         name = cell if cell in exact else loose.get(_loosely(cell))
         if name is None:
-            raise table.error(row, f"no configuration {shown(cell)}.{did_you_mean(cell, exact)}")
+            mend = did_you_mean(cell, exact) or f" There are {quoted(exact)}."
+            raise InputError(f"{place(index)}: no configuration {shown(cell)}.{mend}")
         names.append(name)
     return names
 

@@ -82,3 +82,11 @@ def test_the_start_of_a_day_is_read_only_when_asked(plan_in, text):
 def test_a_fault_is_refused_with_its_place(plan_in, text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         plan_in(text, partial=True)
+
+
+@pytest.mark.parametrize(
+    "text", ['["nuit e\\u0301"]', f"{HEADER}00:00,00:05,nuit e\u0301"], ids=["JSON", "CSV"]
+)
+def test_an_accent_may_be_saved_as_a_character_of_its_own(tmp_path, text):
+    (tmp_path / "plan").write_text(text, encoding="utf-8")
+    assert read_plan(tmp_path / "plan", Instance({"nuit \u00e9": [0]})) == ("nuit \u00e9",)
