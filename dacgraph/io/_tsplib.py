@@ -152,7 +152,7 @@ def _dimension(file: _File, limits: Limits) -> int:
     cities = int(value)
     # Between the first period and the last, each city but the first leads to every other such city.
     arcs = (cities - 2) ** 2 * (cities - 1) + 2 * cities
-    for what, size, limit in (("periods", cities + 1, limits.periods), ("arcs", arcs, limits.arcs)):
+    for what, size, limit in (("arcs", arcs, limits.arcs), ("periods", cities + 1, limits.periods)):
         if size > limit:
             cause = f"{cities:,} cities make {size:,} {what}, past the limit of {limit:,}."
             raise file.error("DIMENSION", f"{cause} --max-{what} raises it.")
