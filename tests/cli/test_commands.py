@@ -1,6 +1,7 @@
 """What each command prints, writes and exits with."""
 
 import csv
+import json
 from pathlib import Path
 
 import pytest
@@ -134,6 +135,34 @@ def test_import_writes_a_folder_that_solves(run, data):
     ended = run("import nest --acc LECMCTAN -o madrid --json --traffic", traffic, data / "nest")
     assert (ended.json["flights_read"], "warning: " in ended.err) == (11_043, True)
     assert run("solve madrid --period-minutes 60 --json").json["status"] == "optimal"
+
+
+def test_import_geojson(run):
+    pytest.importorskip("shapely")
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"sector": sector, "lower": 245, "upper": 660},
+            "geometry": {
+                "type": "Polygon",
+                "coordinates": [[[x, 50], [x + 1, 50], [x + 1, 51], [x, 51], [x, 50]]],
+            },
+        }
+        for x, sector in enumerate(["WEST", "EAST"])
+    ]
+    Path("shapes.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    Path("centre/configurations.csv").write_text("configuration,sector\none,ALL\nŁ,EAST\nŁ,WEST", "cp1250")
+    Path("flights.csv").write_text(
+        "callsign,timestamp,longitude,latitude,altitude\n"
+        "XYZ1,2030-06-14 09:00,0.5,50.5,35000\nXYZ1,2030-06-14 09:20,1.5,50.5,35000\n"
+    )
+    line = "import geojson shapes.geojson --tables centre --encoding cp1250 --traffic flights.csv -o made"
+    assert run(line, "--max-gap", 20, "--json").json["crossings"] == 2
+    assert Path("made/crossings.csv").read_text().splitlines()[1:] == [
+        "XYZ1,WEST,2030-06-14T09:00:00Z,2030-06-14T09:10:00Z",
+        "XYZ1,EAST,2030-06-14T09:10:00Z,2030-06-14T09:20:00Z",
+    ]
+    assert set(run("solve made --forbid one --json").json["plan"]) == {"Ł"}
 
 
 def test_batch(run):

@@ -53,9 +53,9 @@ def survey(
     date, days = horizon.date, horizon.days
     passages = find_passages(flights.legs, shapes)
     if not passages:
-        unused = "".join(f" Left out: {count:,} {why}." for why, count in flights.left_out.items() if count)
-        extents = _extents(flights.legs, shapes)
-        raise InputError(f"{flights.source}: no flight crosses the sectors. {extents}{unused}")
+        message = f"{flights.source}: no flight crosses the sectors. {_extents(flights.legs, shapes)}"
+        unused = "; ".join(f"{count:,} {why}" for why, count in flights.left_out.items() if count)
+        raise InputError(f"{message} Left out: {unused}." if unused else message)
     start = _busiest_start(passages, days) if date is None else (date - EPOCH.date()).days * DAY
     end, first_day = start + days * DAY, _moment(start).date()
     extent = " to ".join(dict.fromkeys(str(_moment(passages[place].entry).date()) for place in (0, -1)))
