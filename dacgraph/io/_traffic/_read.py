@@ -63,7 +63,7 @@ def _cells(series: Any) -> Any:
     """A column as an array, which for numbers and times takes a quarter of the memory of a list."""
     if series.dtype.kind == "M":
         # pandas converts to UTC here, and a missing time becomes NaN.
-        moments = series.to_numpy("datetime64[us]", na_value=np.datetime64("NaT"))
+        moments = series.to_numpy("datetime64[us]", na_value=np.datetime64("NaT", "us"))
         return (moments - np.datetime64(0, "s")) / np.timedelta64(1, "s")
     if series.dtype.kind == "f":
         return series.to_numpy(float, na_value=np.nan)
