@@ -21,7 +21,7 @@ from dacgraph.cli._groups import Group, build, flag, options_of, parsed
 from dacgraph.cli._input_options import Reading
 from dacgraph.cli._output import Format, exit_status, output_option, require_csv_name
 from dacgraph.cli._progress import Watch
-from dacgraph.cli._question import RankOptions, require_use_for_margin
+from dacgraph.cli._question import RankingOptions, require_use_for_margin
 from dacgraph.cli._rule_options import Rules
 from dacgraph.cli._search_options import MethodOptions, StopOptions
 from dacgraph.cli._terminal import counted, note
@@ -42,13 +42,13 @@ class Settings(Group):
 
     method: MethodOptions
     stop: StopOptions
-    rank: RankOptions
+    ranking: RankingOptions
     rules: Rules
     reading: Reading
 
     def variant(self, columns: dict[str, str]) -> Variant:
         reading = {name: value for name, value in self.reading.arguments().items() if name != "date"}
-        solver = functools.partial(_solve, self.rules, self.rank, self.method.given() | self.stop.given())
+        solver = functools.partial(_solve, self.rules, self.ranking, self.method.given() | self.stop.given())
         return Variant(columns, reading, solver)
 
 
@@ -104,10 +104,10 @@ def batch(
     return max(exit_status(row.status) for row in rows)
 
 
-def _solve(rules: Rules, rank: RankOptions, options: dict[str, Any], instance: Instance) -> Result:
+def _solve(rules: Rules, ranking: RankingOptions, options: dict[str, Any], instance: Instance) -> Result:
     instance, asked = rules.applied_to(instance)
     with in_flags(asked):
-        return solve(rank.applied_to(instance), [rule for _, rule in asked], **options)
+        return solve(ranking.applied_to(instance), [rule for _, rule in asked], **options)
 
 
 def _dates(texts: Sequence[str]) -> Dates:

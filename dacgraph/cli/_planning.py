@@ -9,7 +9,7 @@ from dacgraph.airspace import Airspace
 from dacgraph.cli._groups import Group
 from dacgraph.cli._output import Format, exit_status
 from dacgraph.cli._progress import Watch
-from dacgraph.cli._question import PastOptions, Question, RankOptions, require_use_for_margin
+from dacgraph.cli._question import PastOptions, Question, RankingOptions, require_use_for_margin
 from dacgraph.cli._rule_options import Asked
 from dacgraph.cli._search_options import BestOptions, MethodOptions, StopOptions
 from dacgraph.cli._tables import show_result
@@ -91,7 +91,7 @@ class Answer:
 @attrs.frozen
 class Solving(Group):
     planning: Planning
-    rank: RankOptions
+    ranking: RankingOptions
     best: BestOptions
 
     def answer(self, given: Path | Airspace) -> Answer:
@@ -99,7 +99,7 @@ class Solving(Group):
         with Watch("reading") as watch:
             day = planning.day(given)
             with blamed_on(day.where), in_flags(day.asked):
-                day = attrs.evolve(day, instance=self.rank.applied_to(day.instance))
+                day = attrs.evolve(day, instance=self.ranking.applied_to(day.instance))
                 result = solve(**day.arguments(), **self.best.given(), **planning.search_arguments(watch))
             explanation = planning.why_infeasible(day, watch) if result.status == "infeasible" else None
         return Answer(day, result, explanation, planning.stop)

@@ -137,16 +137,16 @@ class PastOptions(Group):
 
 
 @attrs.frozen
-class RankOptions(Group):
+class RankingOptions(Group):
     panel = "Search"
 
-    rank: Annotated[
+    ranking: Annotated[
         str | None,
         Option(metavar="A,B,...", help="What makes a plan best, in order: cost, sector-periods, switches."),
     ]
 
     def applied_to(self, instance: Instance) -> Instance:
-        if self.rank is None:
+        if self.ranking is None:
             return instance
-        with blamed_on(f"--rank {self.rank}"):
-            return instance.replace(ranking=[measure.strip() for measure in self.rank.split(",")])
+        with blamed_on(f"--ranking {self.ranking}"):
+            return instance.replace(ranking=[measure.strip() for measure in self.ranking.split(",")])

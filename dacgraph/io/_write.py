@@ -62,7 +62,7 @@ def _report_losses(instance: Instance, path: Path) -> None:
     if instance.ranking != ("cost",):
         warn(
             f"{path}: the tie-break is left out, so another plan may come first."
-            f" `dacgraph solve --rank {','.join(instance.ranking)}` gives an instance file the same one."
+            f" `dacgraph solve --ranking {','.join(instance.ranking)}` gives an instance file the same one."
         )
     if instance.operated is not None:
         warn(f"{path}: the operated scheme is left out")

@@ -88,5 +88,5 @@ def test_what_no_format_holds_is_reported(tmp_path):
     with pytest.warns(InputWarning) as caught:
         dacgraph.write(day, tmp_path / "day.json")
     tie_break, operated = (str(each.message) for each in caught)
-    assert "--rank cost,switches" in tie_break
+    assert "--ranking cost,switches" in tie_break
     assert "day.json: the operated scheme is left out" in operated
