@@ -46,7 +46,8 @@ def read_capacities(table: Table, catalogue: Catalogue) -> Capacities:
             raise table.error(
                 row,
                 f'the capacity of "{sector}" is given twice: {value_text(values[row])} here'
-                f" and {value_text(values[first])} in {table.place(first)}",
+                f" and {value_text(values[first])} in {table.place(first)}."
+                ' A row for part of the day needs times under "from" and "to".',
             )
 
     timed: dict[str, list[Span[float]]] = {}

@@ -35,6 +35,8 @@ def read_spans(table: Table, values: Sequence[T], horizon: int = DAY) -> Iterato
     ):
         if start == end != 0:
             raise table.error(row, f"from and to are both {clock_text(start)}. All day is 00:00 to 24:00.")
+        if start == horizon and end == 0:
+            raise table.error(row, f"from {clock_text(start)} to 00:00 is no time at all. Swap the two.")
         if start < end:
             yield Span(start, end, values[row], row)
             continue

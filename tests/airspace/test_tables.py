@@ -58,6 +58,8 @@ CONFIGURATIONS = TABLES["configurations"]
         ({"staffing": [("07:00", "25:00", 1)]}, 'to "25:00" is past 24:00'),
         ({"staffing": [("07:60", "08:00", 1)]}, 'from "07:60" is not a time of day'),
         ({"staffing": [("07:00", "07:00", 1)]}, "from and to are both 07:00"),
+        ({"staffing": [("24:00", "00:00", 1)]}, "from 24:00 to 00:00 is no time at all"),
+        ({"capacities": [("A", 1), ("A", 2)]}, 'needs times under "from" and "to"'),
         ({"transitions": [("joined", "spilt")]}, 'no configuration "spilt". Did you mean "split"?'),
         ({"operated": [("00:00", "24:00", "other")]}, 'operated, row 1: no configuration "other"'),
         (
