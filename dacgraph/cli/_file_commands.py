@@ -10,11 +10,12 @@ from dacgraph import airspace, io
 from dacgraph._errors import InputError
 from dacgraph.cli._groups import Group, flag
 from dacgraph.cli._input_options import DateOrderOption, DaysOption, FileLimitOptions, InputArgument
-from dacgraph.cli._output import Format, OverwriteOption, output_option, require_free_folder, require_writable
+from dacgraph.cli._output import Format, OverwriteOption, output_option, require_writable
 from dacgraph.cli._progress import Watch
 from dacgraph.cli._question import Question, require_use_for_margin
 from dacgraph.cli._terminal import counted, printable
 from dacgraph.cli._wording import in_flags
+from dacgraph.io._folder import check_airspace_output
 from dacgraph.model import Instance
 
 _FORMATS = "Its ending gives the format: .json, .json.gz, .graphml, .mps or .lp."
@@ -118,7 +119,7 @@ def nest(
         raise InputError(f"--acc needs {'--traffic FILE' if traffic is None else '-o FOLDER'}")
     if output.exists() and folder.exists() and output.samefile(folder):
         raise InputError(f"{output}: this is the input too. Choose another folder for the output.")
-    require_free_folder(output, overwrite)
+    check_airspace_output(output, overwrite=overwrite)
     with Watch("importing"):
         imported = io.import_nest(
             folder,
@@ -144,7 +145,7 @@ def geojson(
     limits: FileLimitOptions,
 ) -> int:
     """From sectors in GeoJSON, the airspace's tables and trajectories."""
-    require_free_folder(output, overwrite)
+    check_airspace_output(output, overwrite=overwrite)
     with Watch("importing"):
         imported = io.import_geojson(
             path, traffic=traffic, tables=tables, encoding=encoding, limits=limits.value(), **options.given()

@@ -10,7 +10,7 @@ from typer import Option
 from dacgraph._errors import InputError
 from dacgraph.cli._groups import Group
 from dacgraph.cli._terminal import say, say_json
-from dacgraph.io._atomic import check_folder_is_free, check_writable
+from dacgraph.io._atomic import check_writable
 from dacgraph.io._read import check_not_an_input
 
 OverwriteOption = Annotated[bool, Option("--overwrite", help="Write to a folder that is not empty.")]
@@ -38,11 +38,6 @@ def require_writable(output: Path, *inputs: Path | str) -> None:
         raise InputError(f"{output}: this is a folder. Give the name of a file to write.")
     check_writable(output)
     check_not_an_input(output, inputs)
-
-
-def require_free_folder(output: Path, overwrite: bool) -> None:
-    check_folder_is_free(output, overwrite=overwrite)
-    check_writable(output)
 
 
 def require_csv_name(output: Path) -> None:

@@ -17,7 +17,6 @@ from dacgraph.cli._output import (
     exit_status,
     output_option,
     require_csv_name,
-    require_free_folder,
     require_writable,
 )
 from dacgraph.cli._planning import Planning, Solving, explained, show_explanation
@@ -27,6 +26,7 @@ from dacgraph.cli._tables import headline, show_points, show_verdict
 from dacgraph.cli._terminal import json_text, note, say, say_json
 from dacgraph.io import read_plan, write_airspace, write_plan
 from dacgraph.io._atomic import write_text
+from dacgraph.io._folder import check_airspace_output
 
 Count = Literal["switches", "sector-periods"]
 
@@ -40,7 +40,7 @@ def demo(
 ) -> int:
     """Solve the example airspace that comes with dacgraph."""
     if output is not None:
-        require_free_folder(output, overwrite)
+        check_airspace_output(output, overwrite=overwrite)
     elif overwrite:
         raise InputError("--overwrite needs -o FOLDER")
     airspace = demo_airspace()

@@ -10,7 +10,7 @@ from dacgraph.airspace._records import LAYOUTS
 from dacgraph.airspace._table import Table
 from dacgraph.airspace._timestamps import DateOrder
 from dacgraph.airspace._warning import warn
-from dacgraph.io._atomic import atomic_folder
+from dacgraph.io._atomic import atomic_folder, check_folder_is_free, check_writable
 from dacgraph.io._csv import parse_table
 from dacgraph.io._csv_out import csv_text
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits
@@ -118,16 +118,23 @@ def write_airspace(airspace: Airspace, folder: StrPath, *, overwrite: bool = Fal
     >>> Path("template/staffing.csv").read_text().splitlines()[0]
     'from,to,max_sectors'
     """
-    if Path(folder).suffix.lower() in _WORKBOOK_SUFFIXES:
-        raise InputError(
-            f"{folder}: an airspace is written as a folder, not as a workbook. Give a folder's name."
-        )
+    check_airspace_output(folder, overwrite=overwrite)
     stale = tuple(file.name for file in files_of(folder)) if _is_folder(Path(folder)) else ()
     with atomic_folder(folder, overwrite=overwrite, stale=stale) as draft:
         for name, records in airspace.to_records().items():
             rows = ([_whole_if_it_is(value) for value in record.values()] for record in records)
             text = csv_text([LAYOUTS[name].columns]) + csv_text(rows)
             (draft / f"{name}.csv").write_text(text, encoding="utf-8", newline="")
+
+
+def check_airspace_output(folder: StrPath, *, overwrite: bool) -> None:
+    """Refuse what `write_airspace` would, so that a caller can ask before long work."""
+    if Path(folder).suffix.lower() in _WORKBOOK_SUFFIXES:
+        raise InputError(
+            f"{folder}: an airspace is written as a folder, not as a workbook. Give a folder's name."
+        )
+    check_folder_is_free(folder, overwrite=overwrite)
+    check_writable(folder)
 
 
 def _read_files(folder: Path, limits: Limits, encoding: str | None) -> dict[str, Table]:

@@ -94,6 +94,7 @@ def test_a_missing_file(run, command):
         ("batch nowhere -o day.json/results.csv", "cannot be written"),
         ("demo -o centre", "--overwrite"),
         ("import nest nowhere --acc A --traffic nowhere -o centre", "--overwrite"),
+        ("import geojson nowhere --traffic nowhere -o centre.xlsx", "not as a workbook"),
         ("import nest centre --acc A --traffic nowhere --overwrite -o centre", "the input too"),
     ],
 )
