@@ -14,7 +14,7 @@ from dacgraph.io import read, read_rcspp, read_tsplib
 from dacgraph.transforms import PathProblem
 from tests.io import test_instance_file, test_orlib, test_tsplib
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::dacgraph.airspace.InputWarning")
 
 AWKWARD_WORDS = [
     *["", "0", "-1", "1.5", "1e308", "1e999", "9" * 30, "9" * 5000, "NaN", "inf", "true", "null", "²", "1_0"],
