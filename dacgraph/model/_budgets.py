@@ -15,8 +15,11 @@ from dacgraph.model._measures import sector_periods_by_arc, switches_by_arc
 from dacgraph.model._protocols import Row, Violation
 from dacgraph.model._step import Step, sectors_of
 from dacgraph.model._values import cost_value, whole_number
+from dacgraph.rcspp._monitor import Monitor, StoppedError
 from dacgraph.rcspp._network import FloatArray
 from dacgraph.rcspp._resources import _slack
+
+_POLL_EVERY = 4096
 
 
 def _most_switches(limit: int) -> int:
@@ -65,7 +68,7 @@ class MaxSwitches:
         later = itertools.product(range(2, instance.periods + 1), instance.configurations)
         yield Row(starts=dict.fromkeys(later, 1), upper=self.limit)
 
-    def _arc_budget(self, instance: Instance) -> tuple[FloatArray, float]:
+    def _arc_budget(self, instance: Instance, monitor: Monitor) -> tuple[FloatArray, float]:
         return switches_by_arc(instance), self.limit
 
     def _after(self, steps: Sequence[Step]) -> int:
@@ -117,7 +120,7 @@ class MaxSectorPeriods:
         cells = itertools.product(range(1, instance.periods + 1), sectors_of(instance).items())
         yield Row(active={(period, name): len(opened) for period, (name, opened) in cells}, upper=self.limit)
 
-    def _arc_budget(self, instance: Instance) -> tuple[FloatArray, float]:
+    def _arc_budget(self, instance: Instance, monitor: Monitor) -> tuple[FloatArray, float]:
         return sector_periods_by_arc(instance), self.limit
 
     def _after(self, steps: Sequence[Step]) -> int:
@@ -175,12 +178,14 @@ class StepBudget:
         amounts = [self._used_by(step) for step in steps_along(instance, plan)]
         return _overspending("step-budget", "uses {}", amounts, self.limit)
 
-    def _arc_budget(self, instance: Instance) -> tuple[FloatArray, float]:
+    def _arc_budget(self, instance: Instance, monitor: Monitor) -> tuple[FloatArray, float]:
         dag = instance._dag
         amounts, nodes = np.zeros(len(dag.heads)), [instance._node_name(node) for node in range(dag.sink + 1)]
         for arc, (tail, head, cost) in enumerate(
             zip(dag.tails.data, dag.heads.data, dag.costs.data, strict=True)
         ):
+            if arc % _POLL_EVERY == _POLL_EVERY - 1 and monitor.should_stop():
+                raise StoppedError
             (period, name), (_, previous) = nodes[head], nodes[tail]
             if name is not None:
                 amounts[arc] = self._used_by(

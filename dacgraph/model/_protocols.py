@@ -8,6 +8,7 @@ import attrs
 
 from dacgraph.model._instance import Instance
 from dacgraph.model._step import Step
+from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import FloatArray
 from dacgraph.rcspp._protocols import Resource
 
@@ -129,5 +130,5 @@ class FoldsIntoCosts(Protocol):
 
 @runtime_checkable
 class IsAdditive(Protocol):
-    def _arc_budget(self, instance: Instance) -> tuple[FloatArray, float]:
+    def _arc_budget(self, instance: Instance, monitor: Monitor) -> tuple[FloatArray, float]:
         """By arc of the DAG, an amount >= 0; and the limit on their sum, which is all that the rule asks."""

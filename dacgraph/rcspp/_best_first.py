@@ -24,13 +24,20 @@ class BestFirst:
     """Searches that share a network and its `to_go`, a lower bound on the cost from each node.
 
     The heap holds only each label's next best move, so a move that the bound rules out is never made.
+    Paths of more than `most_arcs` are cut, which caps the bound that `optimum` proves.
     """
 
     def __init__(
-        self, network: Network, rules: Composite, to_go: FloatArray, dominance: Dominance | None = None
+        self,
+        network: Network,
+        rules: Composite,
+        to_go: FloatArray,
+        dominance: Dominance | None = None,
+        most_arcs: float = math.inf,
     ) -> None:
         self._network, self._rules, self._to_go = network, rules, to_go
         self._judge = Judge(network, rules, dominance)
+        self._least_height, self._least_cut = -most_arcs, math.inf
         self._moves: dict[int, tuple[list[float], list[int]]] = {}
         self._views: dict[int, tuple[Any, int, float]] = {}
 
@@ -40,8 +47,8 @@ class BestFirst:
         root = root_of(self._network, self._rules)
         label, value = self.search(root, monitor, ceiling=incumbent.cost, reports=True)
         if label is None:
-            return incumbent.joined(Found(bound=value))
-        return incumbent.joined(Found(label.arcs(), label.cost, label.cost))
+            return incumbent.joined(Found(bound=min(value, self._least_cut)))
+        return incumbent.joined(Found(label.arcs(), label.cost, min(label.cost, self._least_cut)))
 
     def dive(self, monitor: Monitor) -> Found:
         """Some path, soon: follow the bound greedily and back up from dead ends."""
@@ -81,7 +88,7 @@ class BestFirst:
                 return None, ceiling
             if popped % _POLL_EVERY == _POLL_EVERY - 1:
                 if reports:
-                    monitor.report(bound=value)
+                    monitor.report(bound=min(value, self._least_cut))
                 if monitor.should_stop():
                     return None, -math.inf if is_diving else value
             if rank == _FINISHED:
@@ -111,6 +118,9 @@ class BestFirst:
                     )
             elif frontier.admit(label):
                 monitor.count(1)
+                if height <= self._least_height:
+                    self._least_cut = min(self._least_cut, value)
+                    continue
                 if can_finish is not None and label is not root and can_finish(label):
                     return label, label.cost + self._to_go.item(label.node)
                 if throughs := self._sorted_moves(label.node):

@@ -111,13 +111,25 @@ def compose(
         clean=None if any(state is None for state in clean) else clean,
         extend=_unroll(parts, "extend", "states, arc", extensions, _tuple_of("next#", extensions)),
         dominates=_unroll(parts, "dominates", "states, other", comparisons, "True"),
-        comparers=tuple(ability(part, "dominates") or operator.eq for part in parts),
+        comparers=tuple(map(_comparer, parts)),
         group=_unroll(parts, "", "states", {}, _tuple_of("states[#]", unordered)) if ordered else None,
         accepts=_unroll(parts, "accepts", "states", verdicts, "True"),
         penalty=total("penalty", ", arc", "total += checked(call#(states[#], arc))"),
         final_penalty=total("final_penalty", "", "total += checked(call#(states[#]))"),
         bound=bound and (lambda states, node: bound(states, name_of(node))),
     )
+
+
+def _comparer(resource: AnyResource) -> Callable[[Any, Any], bool]:
+    dominates = ability(resource, "dominates") or operator.eq
+
+    def compare(state: Any, other: Any) -> Any:
+        try:
+            return dominates(state, other)
+        except Exception as error:
+            raise _blame(resource, "dominates", error) from error
+
+    return compare
 
 
 def _unroll(

@@ -45,7 +45,10 @@ class NegativeCycleError(InputError):
 
 @attrs.frozen
 class Correcting:
-    """`to_go` is a completion bound, or `None` if the graph has a negative cycle."""
+    """`to_go` is a completion bound, or `None` if the graph has a negative cycle.
+
+    Paths of more than `most_arcs` are cut, which caps the proved bound.
+    """
 
     network: Network
     rules: Composite
@@ -53,6 +56,7 @@ class Correcting:
     to_go: FloatArray | None
     max_laps: int
     dominance: Dominance | None = None
+    most_arcs: float = math.inf
 
     def optimum(self) -> Found:
         return self._search(root_of(self.network, self.rules))
@@ -67,29 +71,40 @@ class Correcting:
 
         frontier = Frontier(Judge(network, rules, self.dominance))
         frontier.admit(root)
-        queue, best = deque([root]), Found()
-        while queue:
-            if self.monitor.should_stop():
-                return best.joined(Found(bound=estimate(root)))
-            label = queue.popleft()
+        queue, best, least_cut = deque([(root, 0)]), Found(), math.inf
+        # Only a label that undercuts an earlier one at its node can have closed a negative cycle.
+        dearest = [-math.inf] * network.size
+        dearest[root.node] = root.cost
+        # A stop is looked for first, since one that came during `_can_finish` has cost a label.
+        while not self.monitor.should_stop():
+            if not queue:
+                return attrs.evolve(best, bound=min(best.cost, least_cut))
+            label, length = queue.popleft()
             if label.is_dropped or estimate(label) >= best.cost:
                 continue
             self.monitor.count(1)
             if label.node == network.target and (cost := final_cost(rules, label)) < best.cost:
                 best = Found(label.arcs(), cost)
                 self.monitor.report(cost=cost)
+            elif length >= self.most_arcs:
+                least_cut = min(least_cut, estimate(label))
+                continue
             for arc, head, cost in network.arcs_from(label.node):
                 child = follow(rules, label, arc, network.view(arc), head, cost)
-                if child is None or (self.to_go is None and self._is_futile_lap(child)):
+                if child is None:
+                    continue
+                if self.to_go is None and child.cost < dearest[head] and self._is_futile_lap(child):
                     continue
                 if frontier.admit(child, evict=True):
-                    queue.append(child)
-        return attrs.evolve(best, bound=best.cost)
+                    queue.append((child, length + 1))
+                    dearest[head] = max(dearest[head], child.cost)
+        return best.joined(Found(bound=estimate(root)))
 
     def _is_futile_lap(self, label: Trail) -> bool:
         """Whether `label` has gone round a cycle for no gain. Raises if the gain has no end."""
         laps, earlier, last_visit = 0, label.parent, None
-        while earlier is not None:
+        component_of = self.network.components
+        while earlier is not None and component_of[earlier.node] == component_of[label.node]:
             if earlier.node == label.node:
                 laps, last_visit = laps + 1, last_visit or earlier
                 if label.cost < earlier.cost and self.rules.dominates(label.states, earlier.states):
@@ -107,8 +122,12 @@ class Correcting:
     def _can_finish(self, label: Trail) -> bool:
         free = attrs.evolve(self.network, costs=np.zeros_like(self.network.costs))
         rules = attrs.evolve(self.rules, penalty=None, final_penalty=None, bound=None)
-        search = Correcting(free, rules, self.monitor, np.zeros(free.size), self.max_laps)
-        return search._search(Trail(0.0, label.states, label.node)).arcs is not None
+        search = Correcting(
+            free, rules, self.monitor.hidden(), np.zeros(free.size), self.max_laps, most_arcs=self.most_arcs
+        )
+        # If its paths were cut, the laps may yet lead somewhere.
+        found = search._search(Trail(0.0, label.states, label.node))
+        return found.status != "infeasible" and not self.monitor.should_stop()
 
     def _is_limited(self, before: Trail, after: Trail) -> bool:
         """Whether a ready-made resource vouches that it will end the laps."""

@@ -206,11 +206,17 @@ def _name(resource: object) -> str:
     return resource.__name__ if isinstance(resource, type) else describe(resource)
 
 
+def _is_same(resource: object, other: object) -> bool:
+    """A user's `__eq__` may mean anything, so only this package's value classes are asked."""
+    is_ours = type(resource) is type(other) and type(other).__module__.startswith("dacgraph.")
+    return resource is other or (is_ours and resource == other)
+
+
 def places_of(rules: Composite, wanted: object) -> list[int]:
     places = [
         place
         for place, resource in enumerate(rules.resources)
-        if (isinstance(resource, wanted) if isinstance(wanted, type) else resource == wanted)
+        if (isinstance(resource, wanted) if isinstance(wanted, type) else _is_same(resource, wanted))
     ]
     if not places:
         raise InputError(f"the dominance speaks of {_name(wanted)}, which is not among the resources")

@@ -5,7 +5,7 @@ repeated are remembered, until an answer repeats none.
 """
 
 from collections import Counter
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 
 import attrs
 
@@ -13,6 +13,7 @@ from dacgraph.rcspp._labels import Found
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import Network
 from dacgraph.rcspp._protocols import AnyResource, Arc
+from dacgraph.rcspp._resources import Elementary
 
 # The arcs taken, and a bit for each watched node that is left behind.
 _Visits = tuple[int, int]
@@ -37,13 +38,18 @@ class _NearlyElementary:
 
 
 def elementary_optimum(
-    network: Network, monitor: Monitor, search: Callable[[AnyResource, Monitor], Found]
+    network: Network,
+    resources: Sequence[AnyResource],
+    monitor: Monitor,
+    search: Callable[[Sequence[AnyResource], Monitor], Found],
 ) -> Found:
-    """`search` finds the best path with the given resource in place of `Elementary`."""
+    """`search` finds the best path under stand-ins for `resources`."""
     bit_of: dict[Hashable, int] = {}
     known = Found()
     while True:
-        found = search(_NearlyElementary(bit_of, network.size - 1), monitor.bounds_only())
+        nearly = _NearlyElementary(bit_of, network.size - 1)
+        relaxed = [nearly if isinstance(resource, Elementary) else resource for resource in resources]
+        found = search(relaxed, monitor.bounds_only())
         visits = Counter([network.source, *network.heads[found.arcs or []].tolist()])
         repeated = [network.name_of(node) for node, count in visits.items() if count > 1]
         if not repeated:

@@ -15,6 +15,7 @@ from dacgraph._errors import InputError
 
 DEFAULT_MEMORY_LIMIT = 4096
 _LOOK_EVERY_SECONDS = 0.05
+_LAST_CHANCE_SECONDS = 0.15
 
 
 @attrs.frozen(kw_only=True)
@@ -46,6 +47,10 @@ class Progress:
     done: float | None = None
 
 
+class StoppedError(Exception):
+    """Leaves a search from deep inside when its monitor says so. It never reaches the user."""
+
+
 @attrs.define
 class _Shared:
     """What a monitor and those derived from it know in common."""
@@ -58,6 +63,7 @@ class _Shared:
     activity: str = ""
     done: float | None = None
     reason: str | None = None
+    stopped: float = math.inf  # when the reason arose
     first_memory: int | None = None
     memory_elsewhere: int = 0
 
@@ -82,7 +88,9 @@ class Monitor:
         self._stop, self._progress = stop, progress
         self._own_deadline = self._own_labels = math.inf
         self._pace: tuple[int, float] | None = None
-        self._overtime = self._catches_interrupt = False
+        self._catches_interrupt = False
+        # How long it may run after a stop, and a time until which it may run however early that came.
+        self._overtime: tuple[float, float] | None = None
         self._as_cost: Callable[[float], float | None] = float
         self._as_bound: Callable[[float], float | None] = float
 
@@ -128,10 +136,12 @@ class Monitor:
             self._look()
         if shared.reason is None:
             if now >= self._deadline:
-                shared.reason = "time limit"
+                self._end("time limit")
             elif self._stop is not None and self._stop(self._snapshot()):
-                shared.reason = "stop"
-        if shared.reason is not None and not self._overtime:
+                self._end("stop")
+        if shared.reason is not None and (
+            self._overtime is None or now >= max(shared.stopped + self._overtime[0], self._overtime[1])
+        ):
             return True
         if self._pace is not None:
             first, allowance = self._pace
@@ -170,10 +180,13 @@ class Monitor:
         return part
 
     def overtime(self, seconds: float) -> Self:
-        """A monitor that runs for `seconds` even after a stop, so that a first answer can be found."""
+        """A monitor that runs until `seconds` after a stop, so that a first answer can be found.
+
+        If those have been spent on the way here, it still gets a moment.
+        """
         part = copy.copy(self)
-        part._overtime, part._own_labels, part._pace = True, math.inf, None
-        part._own_deadline = min(time.perf_counter(), self._deadline) + seconds
+        part._overtime, part._pace = (seconds, time.perf_counter() + _LAST_CHANCE_SECONDS), None
+        part._own_deadline = part._own_labels = math.inf
         return part
 
     def translated(
@@ -192,6 +205,10 @@ class Monitor:
         """A monitor for a relaxation, whose answers may be invalid but whose bounds hold."""
         return self.translated(lambda _: None, float)
 
+    def costs_only(self) -> Self:
+        """A monitor for a restriction, whose answers are valid but whose bounds may not hold."""
+        return self.translated(float, lambda _: None)
+
     def hidden(self) -> Self:
         """A monitor for a search whose costs and bounds say nothing of the user's problem."""
         return self.translated(lambda _: None, lambda _: None)
@@ -199,8 +216,12 @@ class Monitor:
     def stats(self) -> dict[str, Any]:
         return {"seconds": self.seconds, "labels": self.labels, "stopped": self.reason}
 
+    def _end(self, reason: str) -> None:
+        self._shared.reason = reason
+        self._shared.stopped = min(self._shared.stopped, self._deadline, time.perf_counter())
+
     def _interrupt(self, *_: object) -> None:
-        self._shared.reason = "interrupt"
+        self._end("interrupt")
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def _look(self) -> None:
@@ -212,7 +233,7 @@ class Monitor:
             memory = psutil.Process().memory_info().rss
             shared.first_memory = shared.first_memory or memory
             if memory + shared.memory_elsewhere - shared.first_memory > self._most_bytes:
-                shared.reason = "memory limit"
+                self._end("memory limit")
         if self._progress is not None:
             self._progress(self._snapshot())
 

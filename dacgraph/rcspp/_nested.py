@@ -46,6 +46,9 @@ class _Nested:
         network, source = self.network, self.network.source
         for first, end in reversed(network.level_ranges()):
             self.settle_level(first, end)
+            if self.is_stopped:
+                network.fill_distances(self.values, network.costs, first)
+                break
             self.monitor.report(done=1 - first / network.size)
         if not self.is_stopped and self.values[source] < math.inf and self.rules.start != self.clean:
             self.search_from(source, self.rules.start)
@@ -64,7 +67,7 @@ class _Nested:
         nodes, arcs = self.best_moves(first, end)
         if first <= network.target < end and self.rules.accepts(clean):
             self.values[network.target] = 0
-        self.monitor.count(0 if self.is_stopped else len(nodes))
+        self.monitor.count(len(nodes))
         for node, arc, head in zip(nodes.tolist(), arcs.tolist(), network.heads[arcs].tolist(), strict=True):
             if self.is_stopped or (node % _POLL_EVERY == 0 and self.monitor.should_stop()):
                 self.is_stopped = True

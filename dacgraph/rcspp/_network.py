@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.signedinteger[Any]]
+# In a level with fewer arcs, a plain loop is quicker than NumPy's calls.
+_ARCS_WORTH_AN_ARRAY = 100
 
 
 @attrs.frozen(eq=False)
@@ -66,12 +68,26 @@ class Network:
         return self._distances_with_cycles(amounts) if self.levels is None else self.dag_distances(amounts)
 
     def dag_distances(self, amounts: FloatArray) -> FloatArray:
-        to_go = np.full(self.size, np.inf)
-        for first, end in reversed(self.level_ranges()):
-            arcs = slice(self.offsets[first], self.offsets[end])
-            to_go[first:end] = self.least_by_tail(first, end, amounts[arcs] + to_go[self.heads[arcs]])
-            to_go[self.target] = 0
+        to_go = np.empty(self.size)
+        self.fill_distances(to_go, amounts, self.size)
         return to_go
+
+    def fill_distances(self, to_go: FloatArray, amounts: FloatArray, known: int) -> None:
+        """Complete `to_go` of a DAG, in which the levels from node `known` on are set."""
+        assert self.levels is not None
+        if len(self.heads) > _ARCS_WORTH_AN_ARRAY * len(self.levels):
+            for first, end in reversed(self.level_ranges()[: np.searchsorted(self.levels, known)]):
+                arcs = slice(self.offsets[first], self.offsets[end])
+                to_go[first:end] = self.least_by_tail(first, end, amounts[arcs] + to_go[self.heads[arcs]])
+                to_go[self.target] = 0
+            return
+        to_go[:known], to_go[self.target] = np.inf, 0
+        values, backwards = to_go.tolist(), slice(self.offsets[known])
+        columns = (np.flip(by_arc[backwards]).data for by_arc in (self.tails, self.heads, amounts))
+        for tail, head, amount in zip(*columns, strict=True):
+            if (through := amount + values[head]) < values[tail]:
+                values[tail] = through
+        to_go[:] = values
 
     def _distances_with_cycles(self, amounts: FloatArray) -> FloatArray | None:
         import rustworkx
@@ -92,6 +108,14 @@ class Network:
     @functools.cached_property
     def tails(self) -> IntArray:
         return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.offsets))
+
+    @functools.cached_property
+    def components(self) -> dict[int, int]:
+        """By node, the number of its strongly connected component, which no cycle leaves."""
+        import rustworkx
+
+        components = rustworkx.strongly_connected_components(self._reversed)
+        return {node: number for number, nodes in enumerate(components) for node in nodes}
 
     @functools.cached_property
     def _reversed(self) -> Any:

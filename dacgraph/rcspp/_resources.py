@@ -85,49 +85,50 @@ class Budget:
         """Whether the total lies within both limits."""
         return self.lower - _slack(self.lower) <= used <= self.upper + _slack(self.upper)
 
-    def _on(self, network: Network) -> "_BudgetOnNetwork":
-        return _BudgetOnNetwork(self, network)
+    def _on(self, network: Network) -> "BudgetOnNetwork":
+        return BudgetOnNetwork(self, network)
 
     def _runs_out(self, before: float, after: float) -> bool:
         return self.upper < math.inf if after > before else after < before and self.lower > -math.inf
 
 
-class _BudgetOnNetwork:
+class BudgetOnNetwork:
     """A budget that knows the least and the most that remains to be used from each node."""
 
     def __init__(self, budget: Budget, network: Network) -> None:
         self.start, self.accepts = budget.start, budget.accepts
-        self._upper, self._lower = budget.upper + _slack(budget.upper), budget.lower - _slack(budget.lower)
+        self.upper, self.lower = budget.upper + _slack(budget.upper), budget.lower - _slack(budget.lower)
         amounts = read_amounts(budget.amount, network.edges)
         for arc in np.flatnonzero(amounts == math.inf)[:1].tolist():
             raise _no_amount(network.view(arc))
-        self._amounts: list[float] = amounts.tolist()
+        self.amounts: list[float] = amounts.tolist()
         self._only_grows = bool((amounts >= 0).all())
         least = network.distances(amounts)
+        self.can_be_refilled = least is None
         # From here on the lower limit is met, whatever follows.
-        self._enough = self._lower
-        if self._lower > -math.inf:
-            self._enough = math.inf if least is None else self._lower - least.min()
-        ceilings = np.full(network.size, self._upper)
-        if least is not None and self._upper < math.inf:
+        self._enough = self.lower
+        if self.lower > -math.inf:
+            self._enough = math.inf if least is None else self.lower - least.min()
+        ceilings = np.full(network.size, self.upper)
+        if least is not None and self.upper < math.inf:
             ceilings -= np.maximum(least, 0)
         floors = np.full(network.size, -math.inf)
-        if self._lower > -math.inf and not (self._only_grows and budget.initial >= self._lower):
+        if self.lower > -math.inf and not (self._only_grows and budget.initial >= self.lower):
             minus_most = network.distances(-amounts)
-            floors = floors if minus_most is None else self._lower + minus_most
-        self._ceilings, self._floors = ceilings[network.heads].tolist(), floors[network.heads].tolist()
+            floors = floors if minus_most is None else self.lower + minus_most
+        self.ceilings, self.floors = ceilings[network.heads].tolist(), floors[network.heads].tolist()
 
     def extend(self, used: float, arc: Arc) -> float | None:
         index = arc._index
-        used += self._amounts[index]
-        if not self._floors[index] <= used <= self._ceilings[index]:
+        used += self.amounts[index]
+        if not self.floors[index] <= used <= self.ceilings[index]:
             return None
         return used
 
     def dominates(self, used: float, other: float) -> bool:
         if used < other:
             return used >= self._enough
-        return used == other or self._upper == math.inf
+        return used == other or self.upper == math.inf
 
     def clean_state(self) -> float | None:
         return self.start() if self._only_grows and self.start() >= self._enough else None

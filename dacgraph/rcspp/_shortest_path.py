@@ -1,8 +1,8 @@
 """The engine's front door: pick a search, run it, and answer in the user's names."""
 
-import functools
 import math
-from collections.abc import Callable, Iterable, Mapping
+import numbers
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, get_args
 
 import attrs
@@ -13,6 +13,7 @@ from dacgraph.rcspp._best_first import BestFirst
 from dacgraph.rcspp._composite import Composite, ability, compose, describe
 from dacgraph.rcspp._correcting import Correcting
 from dacgraph.rcspp._dominance import Dominance
+from dacgraph.rcspp._drifting import drifting_optimum, drifts
 from dacgraph.rcspp._elementary import elementary_optimum
 from dacgraph.rcspp._graphs import Amount, network_of
 from dacgraph.rcspp._labels import Found, Status
@@ -20,11 +21,11 @@ from dacgraph.rcspp._monitor import DEFAULT_MEMORY_LIMIT, Monitor, Progress
 from dacgraph.rcspp._nested import nested
 from dacgraph.rcspp._network import FloatArray, Network
 from dacgraph.rcspp._protocols import AnyResource, Arc, Resource
-from dacgraph.rcspp._resources import Budget, Elementary
+from dacgraph.rcspp._resources import Budget, BudgetOnNetwork, Elementary, TimeWindows
 from dacgraph.rcspp._sweep import sweep
 
 Search = Literal["auto", "sweep", "best-first", "label-correcting", "nested"]
-_OVERTIME_SECONDS = 0.3
+_OVERTIME_SECONDS = 1.0
 
 
 @attrs.frozen(kw_only=True)
@@ -106,6 +107,7 @@ def shortest_path(
         Called with a `Progress` now and then. The search ends when `stop` returns true.
     max_laps
         How often a path may go round a negative cycle before your own resources count as not limiting it.
+        Round other cycles, a search whose states never settle ends unproved after about as many laps.
 
     Raises
     ------
@@ -126,6 +128,10 @@ def shortest_path(
     """
     if search not in get_args(Search):
         raise InputError(f'no search "{search}".{did_you_mean(search, get_args(Search))}')
+    if not isinstance(max_laps, numbers.Integral) or max_laps < 1:
+        raise InputError(f"max_laps must be a whole number >= 1, not {max_laps!r}")
+    if not isinstance(resources, Iterable):
+        raise InputError(f"resources must be a list: write [{describe(resources)}]")
     with Monitor(time_limit, memory_limit, stop, progress) as monitor:
         network, given = network_of(graph, source, target, weight), tuple(resources)
         ready = [resource._on(network) if isinstance(resource, Budget) else resource for resource in given]
@@ -134,20 +140,32 @@ def shortest_path(
             search = _suitable(network, rules, to_go)
         _require_suitable(search, network, rules, to_go)
         monitor.begin(f"{search} search")
-        run = functools.partial(_run, search, network, to_go, dominance, max_laps)
+        most_arcs = max_laps * network.size if any(map(_may_never_settle, ready)) else math.inf
 
-        def run_relaxed(stand_in: AnyResource, monitor: Monitor) -> Found:
-            relaxed = [stand_in if isinstance(resource, Elementary) else resource for resource in ready]
-            return run(compose(relaxed, network.name_of, originals=given), monitor)
+        def run(parts: Sequence[AnyResource], monitor: Monitor) -> Found:
+            rules = compose(parts, network.name_of, originals=given)
+            if search == "label-correcting" or to_go is None:
+                return Correcting(network, rules, monitor, to_go, max_laps, dominance, most_arcs).optimum()
+            if search == "sweep":
+                return sweep(network, rules, monitor, dominance=dominance, to_go=to_go)
+            if search == "nested":
+                return nested(network, rules, monitor, dominance)[0]
+            return BestFirst(network, rules, to_go, dominance, most_arcs).optimum(monitor)
 
-        # A dominance of the user's expects the true states of `Elementary`.
-        if network.levels is None and dominance is None and Elementary() in given:
-            found = elementary_optimum(network, monitor, run_relaxed)
+        # A dominance of the user's expects the resources' true states, not those of stand-ins.
+        may_relax = network.levels is None and dominance is None
+        if may_relax and any(isinstance(resource, Elementary) for resource in given):
+            found = elementary_optimum(network, ready, monitor, run)
+        elif may_relax and any(map(drifts, ready)):
+            found = drifting_optimum(ready, monitor, run, max_laps)
         else:
-            found = run(rules, monitor)
+            found = run(ready, monitor)
+        stopped = monitor.reason or (None if found.is_proved else "max_laps")
         if found.status == "unknown":
             diver = BestFirst(network, rules, np.zeros(network.size) if to_go is None else to_go)
-            found = found.joined(diver.dive(monitor.overtime(_OVERTIME_SECONDS)))
+            found = found.joined(
+                diver.dive(monitor.overtime(_OVERTIME_SECONDS).limited(seconds=_OVERTIME_SECONDS))
+            )
     arcs = None if found.arcs is None else [network.view(arc) for arc in found.arcs]
     bound = found.cost if found.status == "optimal" else found.bound
     return PathResult(
@@ -156,8 +174,13 @@ def shortest_path(
         bound=bound if math.isfinite(bound) else None,
         path=None if arcs is None else [source, *(arc.head for arc in arcs)],
         arcs=arcs,
-        stats=monitor.stats() | {"search": search},
+        stats=monitor.stats() | {"search": search, "stopped": stopped},
     )
+
+
+def _may_never_settle(resource: AnyResource) -> bool:
+    """Whether laps round a cycle might keep giving it states that no earlier one dominates."""
+    return drifts(resource) or not isinstance(resource, BudgetOnNetwork | Elementary | TimeWindows)
 
 
 def _suitable(network: Network, rules: Composite, to_go: FloatArray | None) -> Search:
@@ -182,21 +205,3 @@ def _require_suitable(search: Search, network: Network, rules: Composite, to_go:
         obstacle = f"one of {', '.join(map(describe, rules.resources))} has no clean state"
     if obstacle:
         raise InputError(f'the search "{search}" does not apply, because {obstacle}. Use "auto".')
-
-
-def _run(
-    search: Search,
-    network: Network,
-    to_go: FloatArray | None,
-    dominance: Dominance | None,
-    max_laps: int,
-    rules: Composite,
-    monitor: Monitor,
-) -> Found:
-    if search == "label-correcting" or to_go is None:
-        return Correcting(network, rules, monitor, to_go, max_laps, dominance).optimum()
-    if search == "sweep":
-        return sweep(network, rules, monitor, dominance=dominance, to_go=to_go)
-    if search == "nested":
-        return nested(network, rules, monitor, dominance)[0]
-    return BestFirst(network, rules, to_go, dominance).optimum(monitor)

@@ -8,7 +8,7 @@ from dacgraph.rcspp._composite import Composite, States
 from dacgraph.rcspp._dominance import Dominance
 from dacgraph.rcspp._frontier import Frontier, Judge
 from dacgraph.rcspp._labels import Found, Trail, final_cost, follow, noise, root_of
-from dacgraph.rcspp._monitor import Monitor
+from dacgraph.rcspp._monitor import Monitor, StoppedError
 from dacgraph.rcspp._network import FloatArray, Network
 
 _POLL_EVERY = 64
@@ -35,10 +35,6 @@ def sweep(
     """
     judge = Judge(network, rules, dominance)
     return _Sweep(network, rules, monitor, judge, to_go, incumbent or Found(), ceiling).run(keep, width)
-
-
-class StoppedError(Exception):
-    """Leaves a search from deep inside when its monitor says so. It never reaches the user."""
 
 
 class _Sweep:

@@ -17,6 +17,8 @@ from dacgraph.solvers._relaxation import Bounds, Relaxation
 # Labels, beyond those of a straight path, for a search under one set of bounds, and for the last search.
 _LABELS_PER_ATTEMPT = 2_000
 _LABELS_BEFORE_HANDING_OVER = 40_000
+# On a longer day a dive would not fit into the overtime after a stop, so one is made beforehand.
+_PERIODS_OF_A_QUICK_DIVE = 10_000
 
 
 class Auto:
@@ -64,6 +66,8 @@ def _best_first(
 ) -> Outcome:
     """Short searches under ever better bounds, and then a long one."""
     network, attempt = relaxation.network, _LABELS_PER_ATTEMPT + 2 * problem.instance.periods
+    if problem.instance.periods > _PERIODS_OF_A_QUICK_DIVE and best.plan is None:
+        best = best.joined(dive(network, rules_of(problem), relaxation.values, monitor))
     for bounds in relaxation.ever_better_bounds(problem.resources, monitor):
         monitor.begin("best first search")
         rules = rules_of(problem, bounds.by_state)
@@ -72,11 +76,9 @@ def _best_first(
         )
         best = best.joined(outcome_of(network, found))
         if not best.is_proved:
-            best = best.joined(dive(network, rules, bounds.by_node, monitor, most_labels=attempt))
-        if best.is_proved or (best.plan and monitor.should_stop()):
+            best = best.joined(dive(network, rules, bounds.by_node, monitor, _LABELS_PER_ATTEMPT))
+        if best.is_proved or monitor.should_stop():
             return best
-    if monitor.should_stop():
-        return best
     from dacgraph.solvers._ilp import supports
 
     # Without rows the integer model cannot prove, but its prices help where quiescence is the trouble.

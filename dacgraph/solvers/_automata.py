@@ -1,5 +1,6 @@
 """Resources with few states, as tables of moves that arrays can follow."""
 
+import contextlib
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -8,10 +9,10 @@ import attrs
 import numpy as np
 
 from dacgraph.model._protocols import Rule
-from dacgraph.rcspp._composite import ResourceError, compose
+from dacgraph.rcspp._composite import Composite, ResourceError, compose
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import FloatArray, IntArray
-from dacgraph.solvers._blind_step import BlindStep, LookedCloser
+from dacgraph.solvers._blind_step import BlindStep
 from dacgraph.solvers._problem import ArcBudget, Problem
 from dacgraph.transforms._day_network import plain_network
 
@@ -73,9 +74,18 @@ def pace_automaton(problem: Problem, resource: Rule, monitor: Monitor) -> Automa
     """For a resource that looks only at when switches happen; `None` for any other, or for too many states.
 
     Two calls of `extend` then tell what every arc of a period does to a state. Nothing has to be declared:
-    the resource is shown steps that give it away if it asks for more.
+    the resource is shown steps that note it if it asks for more.
     """
-    rules, day = compose([resource]), problem.instance
+    # The states probed include some that no plan reaches. If a fault is real, the search meets and names it.
+    with contextlib.suppress(ResourceError):
+        return _probed(problem, compose([resource]), monitor)
+    return None
+
+
+def _probed(problem: Problem, rules: Composite, monitor: Monitor) -> Automaton | None:
+    day, looks = problem.instance, list[str]()
+    kind_of, view = day._dag.is_switch().astype(np.int8), plain_network(day, problem.weights).view
+    first_arcs = day._dag.offsets[day._dag.levels].tolist()
     permanence = int(problem.by_configuration(problem.permanence).min())
     # Each state of a period, with the least permanence that a plan in it may still owe.
     layers: list[dict[Any, int]] = [{rules.start: 0}]
@@ -88,20 +98,19 @@ def pace_automaton(problem: Problem, resource: Rule, monitor: Monitor) -> Automa
         penalties.append(np.zeros(moves[-1].shape))
         layer: dict[Any, int] = {}
         number_of: dict[Any, int] = {}
-        for kind in range(2 if period > 1 else 1):
-            step = BlindStep(day, period, bool(kind))
+        kinds, examples = np.unique(kind_of[first_arcs[period - 1] : first_arcs[period]], return_index=True)
+        for kind, example in zip(kinds.tolist(), examples.tolist(), strict=True):
+            step = BlindStep(view(first_arcs[period - 1] + example)[0], looks)
             for number, (states, owed) in enumerate(layers[-1].items()):
-                try:
-                    if (kind and owed) or (following := rules.extend(states, step)) is None:
-                        continue
-                    penalties[-1][kind, number] = rules.penalty(states, step) if rules.penalty else 0
-                    rules.require_hashable(following)
-                except (LookedCloser, ResourceError):
-                    # If the fault is the resource's own, the search will meet it and name it.
-                    return None
+                if looks or (kind and owed) or (following := rules.extend(states, step)) is None:
+                    continue
+                penalties[-1][kind, number] = rules.penalty(states, step) if rules.penalty else 0
+                rules.require_hashable(following)
                 owes = permanence - 1 if kind or period == 1 else max(owed - 1, 0)
                 layer[following] = min(owes, layer.get(following, owes))
                 moves[-1][kind, number] = number_of.setdefault(following, len(number_of))
+        if looks:
+            return None
         layers.append(layer)
     moves.append(
         np.array([[0 if rules.accepts(states) else FORBIDDEN for states in layers[-1]]], dtype=np.int32)
@@ -110,7 +119,6 @@ def pace_automaton(problem: Problem, resource: Rule, monitor: Monitor) -> Automa
     penalties.append(np.array([[final(states) if rules.accepts(states) else 0.0 for states in layers[-1]]]))
     numbers = [{states[0]: number for number, states in enumerate(layer)} for layer in layers]
     period_of = day._dag.period_of.tolist()
-    kind_of = day._dag.is_switch().astype(np.int8)
     return Automaton(
         kind_of, moves, penalties, lambda _: lambda state, node: numbers[period_of[node]].get(state)
     )

@@ -1,38 +1,60 @@
-"""Steps that hide their configurations, to find out whether a resource needs to know them."""
+"""Steps that note whether a resource needs more of them than their period and whether they switch.
 
-from typing import NoReturn
+Each stands for a real step and answers as that does, so a resource may keep it or catch any exception.
+"""
 
-from dacgraph.model._instance import Instance
+from collections.abc import Callable
+from typing import Any
+
 from dacgraph.model._step import Step
 
-
-class LookedCloser(BaseException):
-    """A resource asked for what is hidden. Not an `Exception`, so that nothing on the way catches it."""
+_own = object.__getattribute__
 
 
-def _refuse(*_: object) -> NoReturn:
-    raise LookedCloser
+class _WatchedName:
+    """A configuration's name. Any use of it is noted, except comparing it with `None` or the step's other.
 
+    It is no `str`, since compiled code could read one unnoticed; given this, such code raises.
+    """
 
-class _HiddenName:
-    """A configuration's name that can only be compared with the step's other one."""
+    def __init__(self, name: str, looks: list[str]) -> None:
+        self.name, self.looks = name, looks
 
-    __getattribute__ = __hash__ = __repr__ = __str__ = __format__ = __len__ = __iter__ = __getitem__ = _refuse
-    __contains__ = __lt__ = __le__ = __gt__ = __ge__ = __add__ = __radd__ = _refuse
+    def __getattribute__(self, attribute: str) -> Any:
+        _own(self, "looks").append(attribute)
+        return getattr(_own(self, "name"), attribute)
 
     def __eq__(self, other: object) -> bool:
-        return self is other if other is None or type(other) is _HiddenName else _refuse()
+        if type(other) is _WatchedName:
+            return bool(_own(self, "name") == _own(other, "name"))
+        return other is not None and bool(self.__str__() == other)
+
+
+def _forwarded(method: str) -> Callable[..., Any]:
+    return lambda self, *arguments: getattr(self, method)(*arguments)
+
+
+# Python looks operators up on the class, past `__getattribute__`.
+for _name in ("hash", "repr", "str", "format", "len", "iter", "getitem", "contains", "add", "lt", "gt"):
+    setattr(_WatchedName, f"__{_name}__", _forwarded(f"__{_name}__"))
 
 
 class BlindStep(Step):
-    """It tells its period, whether it is a switch, and nothing else."""
+    """`step`, noting in `looks` each time that it is asked what another step of its kind would not share."""
 
-    __slots__ = ()
-    cost = _arc = property(_refuse)
+    __slots__ = ("_looks", "_step")
+    _looks: list[str]
+    _step: Step
 
-    def __init__(self, instance: Instance, period: int, is_switch: bool) -> None:
-        name = _HiddenName()
-        previous = None if period == 1 else _HiddenName() if is_switch else name
-        known = {"instance": instance, "period": period, "is_switch": is_switch}
-        for field, value in (known | {"configuration": name, "previous": previous}).items():
+    def __init__(self, step: Step, looks: list[str]) -> None:
+        name = _WatchedName(step.configuration, looks)
+        left = _WatchedName(step.previous, looks) if step.is_switch and step.previous is not None else name
+        fields = {"configuration": name, "previous": None if step.previous is None else left}
+        shared = {field: getattr(step, field) for field in ("instance", "period", "is_switch")}
+        for field, value in (fields | shared | {"_step": step, "_looks": looks}).items():
             object.__setattr__(self, field, value)
+
+    def __getattr__(self, field: str) -> Any:
+        """Reached only for the fields that are left unset."""
+        _own(self, "_looks").append(field)
+        return getattr(_own(self, "_step"), field)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 # A unit of work is about one arc read. This many take some tens of milliseconds.
 _WORK_BETWEEN_PAUSES = 10_000_000
 _FIRST_LABELS = 1024
+_BOUNDING_SECONDS = 0.5
 
 
 class Graph(NamedTuple):
@@ -60,12 +61,20 @@ def nested_compiled(
             is_exact = work < paced(patience, done) and not monitor.should_stop()
             tables = _with_room(tables, day.periods)
     if not is_exact:
-        advance(day, tables, np.iinfo(np.int64).max, False)
+        _bound_the_rest(advance, day, tables, monitor.overtime(_BOUNDING_SECONDS))
     value = tables.value.item(0)
     monitor.report(bound=value)
     if not is_exact or value == math.inf:
         return Outcome(bound=value), tables.value
     return Outcome(_plan(problem.instance, tables), value, value), tables.value
+
+
+def _bound_the_rest(advance: _kernel_loading.Kernel, day: "Day", tables: "Tables", monitor: Monitor) -> None:
+    """One pass that ignores quiescence. Only a very long permanence makes it slow enough to be stopped."""
+    cursor = tables.cursor[0]
+    while cursor["node"] >= 0 and not monitor.should_stop():
+        advance(day, tables, int(cursor["work"]) + _WORK_BETWEEN_PAUSES, False)
+    tables.value[: cursor["node"] + 1] = 0
 
 
 def _example() -> tuple[Any, ...]:

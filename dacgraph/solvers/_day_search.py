@@ -15,8 +15,9 @@ from dacgraph.transforms._day_network import jump_network, over_steps
 
 # From a resource's state and a node, a lower bound on the weight still to pay.
 Bound = Callable[[Any, int], float]
-# Overtime for a first plan, and as much again for each so many periods, up to three times in all.
-_OVERTIME_SECONDS, _PERIODS_PER_OVERTIME = 0.5, 20_000
+_OVERTIME_SECONDS = 1.1
+# Beyond those of a straight path.
+_LABELS_PER_DIVE = 20_000
 
 
 def network_of(problem: Problem) -> Network:
@@ -40,13 +41,13 @@ def rules_of(problem: Problem, bounds: Sequence[tuple[int, Bound]] = ()) -> Comp
 
 
 def dive(
-    network: Network, rules: Composite, to_go: FloatArray, monitor: Monitor, most_labels: float = math.inf
+    network: Network, rules: Composite, to_go: FloatArray, monitor: Monitor, labels: int = _LABELS_PER_DIVE
 ) -> Outcome:
     """Some valid plan and a bound, even if the solve has been stopped: it takes a moment of overtime."""
     bound = to_go.item(network.source)
     monitor.report(bound=bound)
-    seconds = _OVERTIME_SECONDS * min(3, 1 + len(network.level_ranges()) / _PERIODS_PER_OVERTIME)
-    found = BestFirst(network, rules, to_go).dive(monitor.overtime(seconds).limited(labels=most_labels))
+    patient = monitor.overtime(_OVERTIME_SECONDS).limited(labels=labels + 2 * len(network.level_ranges()))
+    found = BestFirst(network, rules, to_go).dive(patient)
     return outcome_of(network, found).joined(Outcome(bound=bound))
 
 

@@ -10,9 +10,8 @@ import numpy as np
 from dacgraph._errors import InputError
 from dacgraph.rcspp._composite import describe
 from dacgraph.rcspp._labels import Found
-from dacgraph.rcspp._monitor import Monitor
+from dacgraph.rcspp._monitor import Monitor, StoppedError
 from dacgraph.rcspp._network import FloatArray, Network
-from dacgraph.rcspp._sweep import StoppedError
 from dacgraph.solvers._labelling import permanence_only
 from dacgraph.solvers._problem import Outcome, Problem, outcome_of
 

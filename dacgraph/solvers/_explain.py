@@ -11,9 +11,9 @@ from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Rule
 from dacgraph.model._steadiness import Permanence, Quiescence
 from dacgraph.rcspp._composite import describe
-from dacgraph.rcspp._monitor import DEFAULT_MEMORY_LIMIT, Monitor
+from dacgraph.rcspp._monitor import DEFAULT_MEMORY_LIMIT, Monitor, StoppedError
 from dacgraph.solvers._past import checked_past, problem_after
-from dacgraph.solvers._reach import StoppedError, furthest
+from dacgraph.solvers._reach import furthest
 
 
 @attrs.frozen(kw_only=True)
@@ -100,12 +100,13 @@ def explain(
     period, is_minimal = None, False
     with Monitor(time_limit, memory_limit) as monitor, contextlib.suppress(StoppedError):
         end = instance.periods + 1
-        if (reached := furthest(problem_after(bare, rules, past), end, monitor)) == end:
+        if (reached := furthest(problem_after(bare, rules, past, monitor), end, monitor)) == end:
             return None
         period = reached + 1
         for rule in list(rules):
             others = [other for other in rules if other is not rule]
-            if furthest(problem_after(bare, others, past), period, monitor, at_least=reached) < period:
+            problem = problem_after(bare, others, past, monitor)
+            if furthest(problem, period, monitor, at_least=reached) < period:
                 rules = others
         is_minimal = True
     return Explanation(

@@ -73,7 +73,7 @@ def _filtered(
     monitor.report(bound=floor)
     if part is not whole:
         to_go = part.dag_distances(part.costs)
-        monitor = monitor.translated(float, lambda _: None)
+        monitor = monitor.costs_only()
     rules = over_steps(problem.instance, [problem.quiescence, *problem.resources])
     found = Found()
     # A ceiling drops only labels that would end above it, so the first attempt to find a plan finds the one

@@ -13,13 +13,14 @@ import numpy as np
 from dacgraph._errors import InputError
 from dacgraph.model._check import Replay, spans, steps_along
 from dacgraph.model._instance import Instance
-from dacgraph.model._protocols import FoldsIntoCosts, IsAdditive, Plan, Rule
+from dacgraph.model._protocols import FoldsIntoCosts, Plan, Rule
 from dacgraph.model._steadiness import Permanence, Quiescence
 from dacgraph.model._step import Step
 from dacgraph.model._values import Transition, require_known
-from dacgraph.rcspp._composite import ability, describe
+from dacgraph.rcspp._composite import ability
+from dacgraph.rcspp._monitor import Monitor
 from dacgraph.solvers._adapted import resumed
-from dacgraph.solvers._problem import ArcBudget, Problem, problem_of
+from dacgraph.solvers._problem import ArcBudget, Problem, arc_budget, problem_of
 
 
 def checked_past(instance: Instance, past: Sequence[str]) -> Plan:
@@ -35,10 +36,10 @@ def checked_past(instance: Instance, past: Sequence[str]) -> Plan:
     return past
 
 
-def problem_after(instance: Instance, resources: Sequence[Rule], past: Plan) -> Problem:
+def problem_after(instance: Instance, resources: Sequence[Rule], past: Plan, monitor: Monitor) -> Problem:
     """A problem whose plans, with `past` in place of their beginning, are the valid ways on."""
     if not past:
-        return problem_of(instance, resources)
+        return problem_of(instance, resources, monitor)
     steady = problem_of(instance, [rule for rule in resources if isinstance(rule, Permanence | Quiescence)])
     steps = steps_along(instance, past)
     day = _day_after(steady, steps)
@@ -52,9 +53,8 @@ def problem_after(instance: Instance, resources: Sequence[Rule], past: Plan) -> 
         weights[0] += replay.penalty
         if isinstance(resource, FoldsIntoCosts):
             weights += np.where(is_ahead, resource._arc_costs(day), 0)
-        elif isinstance(resource, IsAdditive):
-            amounts, limit = resource._arc_budget(day)
-            others.append(ArcBudget(amounts * is_ahead, max(0, limit - state), describe(resource)))
+        elif budget := arc_budget(resource, day, monitor):
+            others.append(ArcBudget(budget.amounts * is_ahead, max(0, budget.limit - state), budget.name))
         else:
             others.append(resumed(resource, state, len(past)))
     return attrs.evolve(steady, instance=day, weights=weights, resources=tuple(others))

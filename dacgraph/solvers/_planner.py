@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 
+import attrs
+
 from dacgraph.model._check import audit, validated
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Rule
@@ -10,6 +12,7 @@ from dacgraph.model._result import Result
 from dacgraph.model._uncertainty import Gamma
 from dacgraph.rcspp._composite import ResourceError
 from dacgraph.rcspp._monitor import Monitor
+from dacgraph.solvers._day_search import first_plan
 from dacgraph.solvers._methods import solver_for
 from dacgraph.solvers._past import checked_past, problem_after
 from dacgraph.solvers._ranking import Answer, Ranked
@@ -34,8 +37,12 @@ class Planner:
         others = list(self._resources)
         places = [place for place, resource in enumerate(others) if isinstance(resource, Gamma)]
         self._gamma = others.pop(places[0]) if places else None
-        problem = problem_after(instance, others, self._past)
-        self.ranked = Ranked(problem, ranking or instance.ranking, solver_for(method, **options))
+        solver = solver_for(method, **options)
+        problem = problem_after(instance, others, self._past, monitor)
+        if monitor.reason is not None:
+            # The stop may have left a rule in a form that the method would refuse.
+            solver = attrs.evolve(solver, method=first_plan, packed=None)
+        self.ranked = Ranked(problem, ranking or instance.ranking, solver)
 
     def best(self, extra: Sequence[Rule] = ()) -> Answer:
         self._monitor.forget_findings()

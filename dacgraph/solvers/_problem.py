@@ -1,5 +1,6 @@
 """What a method is given, and what it gives back."""
 
+import contextlib
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -13,7 +14,7 @@ from dacgraph.model._steadiness import Permanence, Quiescence
 from dacgraph.model._step import Step
 from dacgraph.rcspp._composite import describe
 from dacgraph.rcspp._labels import Found, Status, status_of
-from dacgraph.rcspp._monitor import Monitor
+from dacgraph.rcspp._monitor import Monitor, StoppedError
 from dacgraph.rcspp._network import FloatArray, IntArray, Network
 from dacgraph.transforms._day_network import plan_along
 
@@ -71,14 +72,22 @@ class Problem:
         )
 
 
-def problem_of(instance: Instance, resources: Sequence[Rule] = ()) -> Problem:
+def arc_budget(resource: Rule, instance: Instance, monitor: Monitor | None) -> ArcBudget | None:
+    """`None` if the resource is not additive, or if `monitor` stops the reading of its amounts."""
+    if isinstance(resource, IsAdditive):
+        with contextlib.suppress(StoppedError):
+            return ArcBudget(*resource._arc_budget(instance, monitor or Monitor()), describe(resource))
+    return None
+
+
+def problem_of(instance: Instance, resources: Sequence[Rule] = (), monitor: Monitor | None = None) -> Problem:
     """Fold into arrays each rule that can be."""
     weights, others = instance._dag.costs, list[Rule]()
     for resource in resources:
         if isinstance(resource, FoldsIntoCosts):
             weights = weights + resource._arc_costs(instance)
-        elif isinstance(resource, IsAdditive):
-            others.append(ArcBudget(*resource._arc_budget(instance), describe(resource)))
+        elif budget := arc_budget(resource, instance, monitor):
+            others.append(budget)
         elif not isinstance(resource, Permanence | Quiescence):
             others.append(resource)
     return Problem(

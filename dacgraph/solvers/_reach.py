@@ -11,7 +11,7 @@ from dacgraph.model._protocols import Rule
 from dacgraph.model._step import Step
 from dacgraph.rcspp._best_first import BestFirst
 from dacgraph.rcspp._labels import root_of
-from dacgraph.rcspp._monitor import Monitor
+from dacgraph.rcspp._monitor import Monitor, StoppedError
 from dacgraph.rcspp._network import FloatArray, Network
 from dacgraph.rcspp._sweep import sweep
 from dacgraph.solvers._adapted import hard_part, without_costs
@@ -20,10 +20,6 @@ from dacgraph.solvers._problem import ArcBudget, Problem
 from dacgraph.transforms._day_network import over_steps, plain_network
 
 _LABELS_PER_PERIOD_OF_A_DIVE = 20
-
-
-class StoppedError(Exception):
-    """The monitor stopped a search before it knew."""
 
 
 def furthest(problem: Problem, goal: int, monitor: Monitor, at_least: int = 0) -> int:

@@ -44,15 +44,17 @@ def jump_network(instance: Instance, weights: FloatArray, permanence: IntArray) 
     owed = np.minimum(permanence[dag.configuration_of] - 1, instance.periods - dag.period_of)
     owed[[0, dag.sink]] = 0
     landing, holding = np.arange(dag.sink + 1, dtype=np.int32), np.zeros(dag.sink + 1)
-    nodes, paid = np.flatnonzero(owed > 0), 0
-    while len(nodes):
-        stays, paid = stay_arcs[landing[nodes]], paid + 1
-        holding[nodes] += np.where(stays >= 0, weights[stays], np.inf)
-        nodes, stays = nodes[stays >= 0], stays[stays >= 0]
-        landing[nodes] = dag.heads[stays]
-        nodes = nodes[owed[nodes] > paid]
+    stayers = np.flatnonzero(stay_arcs >= 0)
+    stays = stay_arcs[stayers]
+    # Where 1, 2, 4... stays lead and what they cost, so that a long permanence takes few passes.
+    leap, leap_cost = landing.copy(), np.full(dag.sink + 1, np.inf)
+    leap[stayers], leap_cost[stayers] = dag.heads[stays], weights[stays]
+    for bit in range(int(owed.max()).bit_length()):
+        nodes = np.flatnonzero(owed >> bit & 1)
+        holding[nodes] += leap_cost[landing[nodes]]
+        landing[nodes] = leap[landing[nodes]]
+        leap, leap_cost = leap[leap], leap_cost + leap_cost[leap]
     heads, costs = landing[dag.heads], weights + holding[dag.heads]
-    stays = stay_arcs[stay_arcs >= 0]
     heads[stays], costs[stays] = dag.heads[stays], weights[stays]
 
     next_head, jump_head, stay_from = dag.heads.data, heads.data, stay_arcs.data
