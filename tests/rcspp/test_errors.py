@@ -105,6 +105,8 @@ def test_a_negative_penalty_is_refused(line):
         ({"search": "best first"}, 'Did you mean "best-first"'),
         ({"search": "nested", "resources": [Budget("minutes", lower=1)]}, "no clean state"),
         ({"time_limit": -1}, "time limit"),
+        ({"max_laps": 0}, "max_laps must be a whole number"),
+        ({"resources": Budget("minutes")}, r"must be a list: write \[Budget"),
     ],
 )
 def test_options_are_honoured_or_refused(line, options, message):

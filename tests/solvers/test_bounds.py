@@ -1,5 +1,6 @@
 """The bounds on further rules, one by one, since small days are solved before they are needed."""
 
+import contextlib
 import math
 
 import pytest
@@ -125,6 +126,12 @@ def swallowing_errors(step):
         return False
 
 
+def swallowing_everything(step):
+    with contextlib.suppress(BaseException):
+        return step.configuration == "a"
+    return False
+
+
 @pytest.mark.parametrize(
     "look",
     [
@@ -138,6 +145,7 @@ def swallowing_errors(step):
         lambda step: len(step.sectors),
         lambda step: hash(step),
         swallowing_errors,
+        swallowing_everything,
     ],
 )
 def test_a_resource_that_looks_at_configurations_is_never_taken_for_one_that_does_not(look):

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from dacgraph import Gamma, MaxSwitches, check, front, solve
+from dacgraph import Gamma, MaxSwitches, StepBudget, check, front, solve
 from dacgraph.solvers._methods import METHODS
 from tests.solvers.days import restless_day, stalling_day
 
@@ -38,6 +38,15 @@ def test_a_stop_at_any_moment(compiled, labels, rules):
         solve(day, rules, compiled=compiled).cost,
         "stop" if result.status != "optimal" else result.stats["stopped"],
     )
+
+
+@pytest.mark.parametrize("method", ["auto", "ilp-tight"])
+def test_a_stop_while_a_budget_is_read_keeps_the_budget(method):
+    day, asked = restless_day(1, configurations=20, periods=60), []
+    budget = StepBudget(lambda step: asked.append(step) or step.is_switch, 3)
+    result = solve(day, [budget], method=method, time_limit=0)
+    assert (result.status, result.switches <= 3) == ("feasible", True)
+    assert len(asked) < day.graph.num_edges()
 
 
 def test_a_stopped_front_is_not_called_complete():
@@ -83,7 +92,7 @@ def test_the_kernel_works_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "file").touch()
     code = """
 from numba.core import caching
-caching.CacheImpl._locator_classes = [caching.UserProvidedCacheLocator]
+caching.CacheImpl._locator_classes = caching.CacheImpl._locator_classes[:1]
 print(json.dumps(dacgraph.solve(restless_day(1), compiled=True).to_dict()))
 """
     answer = in_new_process(code, NUMBA_CACHE_DIR=str(tmp_path / "file" / "cache"))
