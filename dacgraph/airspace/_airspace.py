@@ -18,6 +18,7 @@ from dacgraph.airspace._switches import allowed_switches
 from dacgraph.airspace._timestamps import DateOrder, check_date_order
 from dacgraph.airspace._timetable import at_period_starts
 from dacgraph.model import Instance, OperatedScheme, Transition
+from dacgraph.model._dag import DEFAULT_MAX_ARCS
 from dacgraph.model._values import whole_number
 
 
@@ -145,7 +146,7 @@ class Airspace:
         permanence: int = 3,
         quiescence: int = 12,
         max_periods: int = 100_000,
-        max_arcs: int = 200_000_000,
+        max_arcs: int = DEFAULT_MAX_ARCS,
     ) -> Instance:
         """The planning problem. Ties in excess go to the fewest sector-periods, then the fewest switches.
 

@@ -63,7 +63,7 @@ def tsp(
     with Watch("reading") as watch:
         graph = read_tsplib(path, limits=limits.value())
         with blamed_on(str(path)):
-            found = solve_tsp(graph, progress=watch, **stop.remaining())
+            found = solve_tsp(graph, max_arcs=limits.value().arcs, progress=watch, **stop.remaining())
     return _show(found, "tour", found.tour, path, form, stop)
 
 

@@ -84,6 +84,7 @@ def import_nest(
     >>> from dacgraph.io import import_nest
     >>> files = {
     ...     "cycle.cfg": "NORTH;1A;HIGH",
+    ...     "cycle.cos": "14/06/2030;NORTH;00:00;23:59;1A;E",
     ...     "cycle.sls": "HIGH + B1 245 999",
     ...     "cycle.gar": "A;B1;4\\nP;50;1\\nP;50;2\\nP;51;2\\nP;51;1",
     ...     "capacities.csv": "Sector;Capacity\\nHIGH;40",

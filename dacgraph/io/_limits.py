@@ -3,6 +3,7 @@
 import attrs
 
 from dacgraph._errors import InputError
+from dacgraph.model._dag import DEFAULT_MAX_ARCS
 
 
 def _at_least_one(_: object, field: "attrs.Attribute[int]", value: int) -> None:
@@ -33,7 +34,7 @@ class Limits:
     """
 
     periods: int = attrs.field(default=100_000, validator=_at_least_one)
-    arcs: int = attrs.field(default=200_000_000, validator=_at_least_one)
+    arcs: int = attrs.field(default=DEFAULT_MAX_ARCS, validator=_at_least_one)
     unzipped_bytes: int = attrs.field(default=2**30, validator=_at_least_one)
     json_depth: int = attrs.field(default=32, validator=_at_least_one)
 

@@ -13,6 +13,7 @@ from dacgraph.model._values import Transition, require_known
 from dacgraph.rcspp._network import FloatArray, IntArray
 
 BoolArray = NDArray[np.bool_]
+DEFAULT_MAX_ARCS = 200_000_000
 _CELLS_AT_ONCE = 2**20
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from dacgraph._errors import InputError, did_you_mean
 from dacgraph.model import _graphs, _values
 from dacgraph.model._clock import clock
-from dacgraph.model._dag import Dag, build_dag, too_many_arcs
+from dacgraph.model._dag import DEFAULT_MAX_ARCS, Dag, build_dag, too_many_arcs
 from dacgraph.model._html import html_table
 from dacgraph.model._values import OperatedScheme, Table, Transition
 from dacgraph.rcspp._network import FloatArray
@@ -101,7 +101,7 @@ class Instance:
         deviation: Table | None = None,
         ranking: Sequence[str] = ("cost",),
         operated: OperatedScheme | None = None,
-        max_arcs: int = 200_000_000,
+        max_arcs: int = DEFAULT_MAX_ARCS,
     ) -> None:
         _values.require_rows("excess", excess)
         names = tuple(excess)

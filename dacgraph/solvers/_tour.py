@@ -13,6 +13,7 @@ import attrs
 import numpy as np
 
 from dacgraph.model._check import check
+from dacgraph.model._dag import DEFAULT_MAX_ARCS
 from dacgraph.model._instance import Instance
 from dacgraph.model._steadiness import Barred, Quiescence
 from dacgraph.rcspp._graphs import Amount
@@ -63,6 +64,7 @@ def solve_tsp(
     graph: Any,
     weight: Amount = "weight",
     *,
+    max_arcs: int = DEFAULT_MAX_ARCS,
     time_limit: float | None = None,
     memory_limit: float | None = DEFAULT_MEMORY_LIMIT,
     stop: Callable[[Progress], bool] | None = None,
@@ -75,7 +77,7 @@ def solve_tsp(
 
     Parameters
     ----------
-    graph, weight
+    graph, weight, max_arcs
         As for `dacgraph.transforms.tsp_to_dac`.
     time_limit, memory_limit, stop, progress
         As for `dacgraph.rcspp.shortest_path`. A search that is stopped gives its best tour and bound.
@@ -89,7 +91,7 @@ def solve_tsp(
     TourResult(status='optimal', cost=1.0, bound=1.0, tour=[0, 2, 1, 3])
     """
     with Monitor(time_limit, memory_limit, stop, progress) as monitor:
-        reduction = tsp_to_dac(graph, weight)
+        reduction = tsp_to_dac(graph, weight, max_arcs=max_arcs)
 
         def restored(cost: float) -> float | None:
             return cost + reduction.offset if math.isfinite(cost) else None

@@ -10,13 +10,16 @@ from typing import Any
 
 from dacgraph._errors import InputError
 from dacgraph.model import Instance, Transition
+from dacgraph.model._dag import DEFAULT_MAX_ARCS
 from dacgraph.rcspp._graphs import Amount, read_amount
 from dacgraph.transforms._reduction import Reduction
 
 Road = tuple[Hashable, Hashable]
 
 
-def tsp_to_dac(graph: Any, weight: Amount = "weight") -> Reduction[Instance]:
+def tsp_to_dac(
+    graph: Any, weight: Amount = "weight", *, max_arcs: int = DEFAULT_MAX_ARCS
+) -> Reduction[Instance]:
     """A travelling salesman problem as a DAC instance whose transitions carry the costs.
 
     Parameters
@@ -26,6 +29,8 @@ def tsp_to_dac(graph: Any, weight: Amount = "weight") -> Reduction[Instance]:
         parallel edges the cheapest counts. One city is a tour of cost 0, and two may use one edge both ways.
     weight
         An edge attribute's name, or a function of the edge's data, as for `dacgraph.rcspp.shortest_path`.
+    max_arcs
+        As for `dacgraph.Instance`. A complete graph of n cities gives nearly n cubed arcs.
 
     Returns
     -------
@@ -49,14 +54,14 @@ def tsp_to_dac(graph: Any, weight: Amount = "weight") -> Reduction[Instance]:
         cost = read_amount(weight, data, tail, head)
         if cost is not None and cost < costs.get((tail, head), math.inf):
             costs[tail, head] = cost
-    return _tour_as_day(cities, costs)
+    return _tour_as_day(cities, costs, max_arcs)
 
 
-def hamiltonian_cycle_to_dac(graph: Any) -> Reduction[Instance]:
+def hamiltonian_cycle_to_dac(graph: Any, *, max_arcs: int = DEFAULT_MAX_ARCS) -> Reduction[Instance]:
     """The search for a Hamiltonian cycle as a DAC instance with no transition costs.
 
     The instance fits the thesis's model, which has excess alone. It has a plan, of cost 0, exactly when the
-    graph has a tour. Graphs and tours are those of `tsp_to_dac`.
+    graph has a tour. Graphs, tours and `max_arcs` are those of `tsp_to_dac`.
 
     Examples
     --------
@@ -67,7 +72,7 @@ def hamiltonian_cycle_to_dac(graph: Any) -> Reduction[Instance]:
     'infeasible'
     """
     cities, edges = _cities_and_edges(graph)
-    return _tour_as_day(cities, {(tail, head): 0.0 for tail, head, _ in edges})
+    return _tour_as_day(cities, {(tail, head): 0.0 for tail, head, _ in edges}, max_arcs)
 
 
 def _cities_and_edges(graph: Any) -> tuple[list[Hashable], list[tuple[Hashable, Hashable, Any]]]:
@@ -89,7 +94,7 @@ def _cities_and_edges(graph: Any) -> tuple[list[Hashable], list[tuple[Hashable, 
     return cities, [(tail, head, data) for tail, head, data in edges if tail != head]
 
 
-def _tour_as_day(cities: list[Hashable], costs: Mapping[Road, float]) -> Reduction[Instance]:
+def _tour_as_day(cities: list[Hashable], costs: Mapping[Road, float], max_arcs: int) -> Reduction[Instance]:
     name_of, count = _names(cities), len(cities)
     city_of = {name: city for city, name in name_of.items()}
     # Every tour has the same number of edges, so lifting them all alike keeps the order of tours.
@@ -105,6 +110,7 @@ def _tour_as_day(cities: list[Hashable], costs: Mapping[Road, float]) -> Reducti
         quiescence=max(count - 1, 1),
         implicit_stay=count == 1,
         name=f"tour of {count}",
+        max_arcs=max_arcs,
     )
 
     def forward(tour: Sequence[Hashable]) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """Would the kernel gain from sharing each period's nodes between two threads? Prints a Markdown table.
 
 The nodes of a period depend only on later ones, so two threads can settle half each and then meet. This is a
-prototype on the kernel's private parts, kept so that the decision against it can be checked on other hardware.
+prototype on the kernel's private parts, kept so that the choice against it can be checked elsewhere.
 """
 
 import argparse

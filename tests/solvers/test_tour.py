@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dacgraph import solve_tsp
+from dacgraph import InputError, solve_tsp
 from dacgraph.io import read_tsplib
 from dacgraph.solvers._tour_bound import TreeBound
 from tests.transforms.test_tsp import graphs, tour_costs
@@ -65,3 +65,9 @@ def test_published_optima(data):
             "optimal",
             *[int(row["optimum"])] * 2,
         )
+
+
+def test_the_limit_on_arcs_is_the_callers():
+    with pytest.raises(InputError, match="limit of 50"):
+        solve_tsp(nx.complete_graph(6), max_arcs=50)
+    assert solve_tsp(nx.complete_graph(6), max_arcs=500).cost == 6
