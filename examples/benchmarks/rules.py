@@ -181,7 +181,11 @@ def main():
     parser.add_argument("--day", action="append", choices=known, help="by default, all")
     parser.add_argument("--rule", action="append", choices=RULES, metavar="RULE", help=", ".join(RULES))
     parser.add_argument("--cap", type=float, default=20, help="seconds for one solve (20)")
-    parser.add_argument("--compiled", action="store_true", help="solve the rules with the compiled kernel")
+    parser.add_argument(
+        "--compiled",
+        action=argparse.BooleanOptionalAction,
+        help="always or never use the kernel for the rules; by default, as solve chooses",
+    )
     chosen = parser.parse_args()
     for name in chosen.day or known:
         day = known[name]()
