@@ -1,5 +1,7 @@
 """The nested search under the two rules: interpreted or compiled, whichever is asked for or pays."""
 
+from typing import ClassVar
+
 import attrs
 import numpy as np
 
@@ -16,6 +18,8 @@ from dacgraph.transforms._day_network import over_steps
 # What the kernel costs to get, in labels that the interpreted search makes in the same time.
 _LABELS_PER_LOADING = 30_000
 _LABELS_PER_COMPILING = 120_000
+# With less time left, a solve cannot afford to compile the kernel for the sake of later ones.
+_SECONDS_TO_SPARE = 20
 # How long labels are tried before the integer model, which is slower but does not stall: a base, and a
 # share for each arc, because that model's time grows with them.
 _KERNEL_PATIENCE = 1_000_000_000, 1_000
@@ -29,12 +33,14 @@ class NestedSearch:
 
     compiled: bool | None
     interpreted_labels: int = 0
+    # A loop of small solves repays it too.
+    labels_of_the_process: ClassVar[int] = 0
 
     def __call__(self, problem: Problem, monitor: Monitor) -> tuple[Outcome, FloatArray]:
         """The best plan, ignoring further resources, and each node's value: exact, or else a lower bound."""
         problem = attrs.evolve(problem, resources=()) if problem.resources else problem
         nodes, arcs = problem.instance.sink, len(problem.weights)
-        if self._kernel_pays(nodes):
+        if self._kernel_pays(nodes, monitor):
             return self._compiled(problem, monitor)
         if self.compiled is False:
             patience = nodes + _INTERPRETED_PATIENCE[0] + _INTERPRETED_PATIENCE[1] * arcs
@@ -50,10 +56,11 @@ class NestedSearch:
         answer = nested_compiled(problem, graph, monitor, _UNFOLDED_PATIENCE)
         return None if answer is None else answer[1]
 
-    def _kernel_pays(self, labels_ahead: int) -> bool:
+    def _kernel_pays(self, labels_ahead: int, monitor: Monitor) -> bool:
         if self.compiled is not None:
             return self.compiled
-        labels = self.interpreted_labels + labels_ahead
+        has_time = monitor.seconds_left > _SECONDS_TO_SPARE
+        labels = labels_ahead + (NestedSearch.labels_of_the_process if has_time else self.interpreted_labels)
         if _kernel_loading.is_loaded() or labels >= _LABELS_PER_COMPILING:
             return True
         return labels >= _LABELS_PER_LOADING and _kernel_loading.is_cached()
@@ -80,4 +87,5 @@ class NestedSearch:
             monitor.report(done=1)
             found = BestFirst(network, over_steps(problem.instance, []), values).optimum(monitor)
         self.interpreted_labels += monitor.labels - before
+        NestedSearch.labels_of_the_process += monitor.labels - before
         return outcome_of(network, found).joined(Outcome(stats={"compiled": False})), values

@@ -61,7 +61,7 @@ def main():
     print("| compiled | one worker | two workers | ratio |\n| --- | --- | --- | --- |", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         write_airspace(airspace, folder := Path(scratch, "centre"))
-        for compiled in (None, True):
+        for compiled in (None, False):
             (one, optima), (two, same) = (timed(folder, dates, workers, compiled) for workers in (1, 2))
             if optima != same:
                 raise SystemExit("the two runs do not agree")

@@ -88,6 +88,16 @@ def test_a_stop_does_not_wait_for_the_compiler(tmp_path):
     assert (answer["status"], answer["stats"]["stopped"]) == ("feasible", "stop")
 
 
+@pytest.mark.parametrize(("time_limit", "at_last"), [(None, True), (15, False)])
+def test_a_loop_of_small_solves_moves_to_the_kernel_if_it_has_time(time_limit, at_last):
+    code = f"""
+day = dacgraph.Instance({{str(name): [name] * 100 for name in range(50)}}, [], quiescence=5)
+print(json.dumps([dacgraph.solve(day, time_limit={time_limit}).stats["compiled"] for _ in range(30)]))
+"""
+    used = in_new_process(code)
+    assert (used[0], used[-1]) == (False, at_last)
+
+
 def test_the_kernel_works_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "file").touch()
     code = """
