@@ -19,6 +19,11 @@ from dacgraph.io import write_airspace
 
 FIRST_DAY = dt.date(2030, 1, 1)
 MOST_SECONDS_MOVED = 1800
+OPTIONS = {
+    "the defaults": {},
+    "at most 12 switches": {"resources": [dacgraph.MaxSwitches(12)]},
+    "interpreted": {"compiled": False},
+}
 
 
 def season(dates, seed):
@@ -39,9 +44,9 @@ def season(dates, seed):
     return Airspace(**tables | {"crossings": crossings}), len(crossings)
 
 
-def timed(folder, dates, workers, compiled):
-    table, started = folder.with_name(f"{workers}-{compiled}.csv"), time.perf_counter()
-    rows = solve_all([folder], table, dates=dates, workers=workers, compiled=compiled)
+def timed(folder, dates, workers, name):
+    table, started = folder.with_name(f"{workers} {name}.csv"), time.perf_counter()
+    rows = solve_all([folder], table, dates=dates, workers=workers, **OPTIONS[name])
     seconds = time.perf_counter() - started
     if {row.status for row in rows} != {"optimal"}:
         raise SystemExit("a day was not proved")
@@ -58,14 +63,14 @@ def main():
     print(f"{len(dates)} days, {crossings:,} crossings, {os.cpu_count()} cores", flush=True)
     # So that no timed run has to compile the kernel.
     dacgraph.solve(demo_airspace().to_instance(), compiled=True)
-    print("| compiled | one worker | two workers | ratio |\n| --- | --- | --- | --- |", flush=True)
+    print("| options | one worker | two workers | ratio |\n| --- | --- | --- | --- |", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         write_airspace(airspace, folder := Path(scratch, "centre"))
-        for compiled in (None, False):
-            (one, optima), (two, same) = (timed(folder, dates, workers, compiled) for workers in (1, 2))
+        for name in OPTIONS:
+            (one, optima), (two, same) = (timed(folder, dates, workers, name) for workers in (1, 2))
             if optima != same:
                 raise SystemExit("the two runs do not agree")
-            print(f"| {compiled} | {one:.1f} s | {two:.1f} s | {one / two:.2f} |", flush=True)
+            print(f"| {name} | {one:.1f} s | {two:.1f} s | {one / two:.2f} |", flush=True)
 
 
 if __name__ == "__main__":
