@@ -2,8 +2,8 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Protocol
 
 import attrs
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from dacgraph.model._protocols import Rule
 from dacgraph.rcspp._composite import Composite, ResourceError, compose
 from dacgraph.rcspp._monitor import Monitor
-from dacgraph.rcspp._network import FloatArray, IntArray
+from dacgraph.rcspp._network import IntArray
 from dacgraph.solvers._blind_step import BlindStep
 from dacgraph.solvers._problem import ArcBudget, Problem
 from dacgraph.transforms._day_network import plain_network
@@ -20,6 +20,10 @@ FORBIDDEN = -1
 _MOST_KINDS = 64
 _MOST_BUDGET_STATES = 100_000
 _MOST_PROBED_STATES = 200_000
+
+
+class ByPeriod(Protocol):
+    def __getitem__(self, period: int, /) -> Any: ...
 
 
 @attrs.frozen(eq=False)
@@ -31,15 +35,11 @@ class Automaton:
     """
 
     kind_of: IntArray  # by arc
-    moves: Sequence[IntArray]
-    penalties: Sequence[FloatArray]
+    sizes: IntArray  # the number of states in each period from 0 to T + 1
+    moves: ByPeriod
+    penalties: ByPeriod
     # For one resource, from its state and a node to the state's number, FORBIDDEN, or None if unknown.
     numbering: Callable[[Any], Callable[[Any, int], int | None]]
-
-    @property
-    def sizes(self) -> IntArray:
-        """The number of states in each period from 0 to T + 1."""
-        return np.array([*(moves.shape[1] for moves in self.moves), 1])
 
 
 def budget_automaton(problem: Problem, budget: ArcBudget) -> Automaton | None:
@@ -64,6 +64,7 @@ def budget_automaton(problem: Problem, budget: ArcBudget) -> Automaton | None:
 
     return Automaton(
         kind_of,
+        np.array([*[moves.shape[1]] * (periods + 1), 1]),
         [moves] * periods + [np.minimum(moves, 0)],
         [np.zeros(moves.shape)] * (periods + 1),
         numbering,
@@ -120,5 +121,9 @@ def _probed(problem: Problem, rules: Composite, monitor: Monitor) -> Automaton |
     numbers = [{states[0]: number for number, states in enumerate(layer)} for layer in layers]
     period_of = day._dag.period_of.tolist()
     return Automaton(
-        kind_of, moves, penalties, lambda _: lambda state, node: numbers[period_of[node]].get(state)
+        kind_of,
+        np.array([*map(len, layers), 1]),
+        moves,
+        penalties,
+        lambda _: lambda state, node: numbers[period_of[node]].get(state),
     )

@@ -1,6 +1,7 @@
 """Best first search on the permanence-only transform, under all of a problem's other rules."""
 
 import math
+import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -15,25 +16,32 @@ from dacgraph.transforms._day_network import jump_network, over_steps
 
 # From a resource's state and a node, a lower bound on the weight still to pay.
 Bound = Callable[[Any, int], float]
+# A resource's place in a problem; or several, for a bound on a tuple of their states.
+Place = int | tuple[int, ...]
 _OVERTIME_SECONDS = 1.1
 # Beyond those of a straight path.
 _LABELS_PER_DIVE = 20_000
+
+
+def at(place: Place) -> Callable[[Sequence[Any]], Any]:
+    return operator.itemgetter(*place) if isinstance(place, tuple) else operator.itemgetter(place)
 
 
 def network_of(problem: Problem) -> Network:
     return jump_network(problem.instance, problem.weights, problem.by_configuration(problem.permanence))
 
 
-def rules_of(problem: Problem, bounds: Sequence[tuple[int, Bound]] = ()) -> Composite:
+def rules_of(problem: Problem, bounds: Sequence[tuple[Place, Bound]] = ()) -> Composite:
     """`bounds` are further completion bounds, each with its resource's place in the problem."""
     quiescence = [problem.quiescence] if problem.quiescence_binds else []
     rules = over_steps(problem.instance, [*problem.resources, *quiescence])
     own = rules.bound
+    readers = [(at(place), one) for place, one in bounds]
 
     def bound(states: States, node: int) -> float:
         best = -math.inf if own is None else own(states, node)
-        for place, of_resource in bounds:
-            if (value := of_resource(states[place], node)) > best:
+        for state_in, of_resource in readers:
+            if (value := of_resource(state_in(states), node)) > best:
                 best = value
         return best
 

@@ -14,8 +14,9 @@ from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._nested import nested
 from dacgraph.rcspp._network import FloatArray, Network
 from dacgraph.solvers._automata import budget_automaton, pace_automaton
+from dacgraph.solvers._automata_product import product
 from dacgraph.solvers._budget_bounds import BudgetBounds
-from dacgraph.solvers._day_search import Bound, network_of
+from dacgraph.solvers._day_search import Bound, Place, at, network_of
 from dacgraph.solvers._nested_values import NestedSearch
 from dacgraph.solvers._problem import ArcBudget, Problem
 from dacgraph.solvers._scenario_bounds import mixture_bound
@@ -25,7 +26,7 @@ from dacgraph.transforms._day_network import over_steps
 
 class Bounds(NamedTuple):
     by_node: FloatArray
-    by_state: list[tuple[int, Bound]]  # each with its resource's place
+    by_state: list[tuple[Place, Bound]]
 
 
 # Unfolded arcs that are worth reading at once, building, and reading as a last resort; and unfolded nodes.
@@ -43,6 +44,8 @@ class Relaxation:
         self._budgets: dict[int, BudgetBounds] = {}
         # Each is stored with the resource that it was made for, which also keeps its key from being reused.
         self._unfoldings: dict[int, tuple[Rule, Unfolding | None]] = {}
+        # The latest unfolding for several resources, with those that it was made from.
+        self._joint: tuple[list[Unfolding], Unfolding] | None = None
 
     @functools.cached_property
     def network(self) -> Network:
@@ -51,7 +54,8 @@ class Relaxation:
     def ever_better_bounds(self, resources: tuple[Rule, ...], monitor: Monitor) -> Iterator[Bounds]:
         """Cheap ones first, since most problems need none of the dear ones."""
         budgets = [(place, one) for place, one in enumerate(resources) if isinstance(one, ArcBudget)]
-        priced: list[tuple[int, Bound]] = []
+        priced: list[tuple[Place, Bound]] = []
+        joint: dict[Place, Unfolding] = {}
         values = self.values
 
         def known() -> Bounds:
@@ -59,12 +63,24 @@ class Relaxation:
             for place, resource in enumerate(resources):
                 if (unfolding := self._unfolded(resource)) and unfolding.values is not None:
                     bounds[place] = unfolding.bound(resource)
-            return Bounds(values, [*bounds.items(), *priced])
+            shared = [(places, one.bound(at(places)(resources))) for places, one in joint.items()]
+            return Bounds(values, [*bounds.items(), *priced, *shared])
+
+        def tabulate_together(most_arcs: int) -> bool:
+            places, unfolding = self._unfold_together(resources, most_arcs)
+            if unfolding is None or places in joint:
+                return False
+            self._tabulate([unfolding], most_arcs, monitor)
+            if unfolding.values is not None:
+                joint[places] = unfolding
+            return places in joint
 
         yield known()
         monitor.begin("bounding the further rules")
         unfoldings = [one for resource in resources if (one := self._unfold(resource, monitor))]
         if self._tabulate(unfoldings, _QUICK_ARCS, monitor):
+            yield known()
+        if tabulate_together(_QUICK_ARCS):
             yield known()
         for place, budget in budgets:
             if bound := self._budget(budget).priced(
@@ -76,13 +92,15 @@ class Relaxation:
                 priced.append((place, mixture_bound(self.problem, resource, self._nested, monitor.hidden())))
         if priced:
             yield known()
-        if self._nest(unfoldings, monitor):
+        if self._nest([*joint.values(), *unfoldings], monitor):
             yield known()
         forgetful = [one for one in resources if _forgets(one) and not self._unfolded(one)]
         if forgetful:
             values = np.maximum(values, self._nested_with(forgetful, monitor))
             yield known()
         if self._tabulate(unfoldings, _MOST_ARCS, monitor):
+            yield known()
+        if tabulate_together(_MOST_ARCS):
             yield known()
 
     def _budget(self, budget: ArcBudget) -> BudgetBounds:
@@ -114,6 +132,22 @@ class Relaxation:
         unfolding = None if automaton is None else Unfolding(self.problem, automaton)
         self._unfoldings[_key(resource)] = resource, unfolding
         return unfolding
+
+    def _unfold_together(self, resources: tuple[Rule, ...], most_arcs: int) -> tuple[Place, Unfolding | None]:
+        """For as many resources as fit, smallest first, if those are two or more."""
+        own = {place: one for place, resource in enumerate(resources) if (one := self._unfolded(resource))}
+        nodes, arcs, places = float(self.network.size), float(len(self.problem.weights)), []
+        for place in sorted(own, key=lambda place: own[place].arcs):
+            nodes *= own[place].nodes / self.network.size
+            arcs *= own[place].arcs / max(1, len(self.problem.weights))
+            if arcs <= most_arcs and nodes <= _MOST_NODES:
+                places.append(place)
+        if len(parts := [own[place] for place in places]) < 2:
+            return (), None
+        if self._joint is None or self._joint[0] != parts:
+            automaton = product([one.automaton for one in parts], self.problem.instance._dag.period_of)
+            self._joint = parts, Unfolding(self.problem, automaton)
+        return tuple(places), self._joint[1]
 
     def _tabulate(self, unfoldings: list[Unfolding], most_arcs: int, monitor: Monitor) -> bool:
         """Whether a bound was gained, as for `_nest`."""

@@ -20,7 +20,7 @@ class Unfolding:
     """One automaton under one problem's weights. A node's copies are numbered one after another."""
 
     def __init__(self, problem: Problem, automaton: Automaton) -> None:
-        self._problem, self._automaton, self._dag = problem, automaton, problem.instance._dag
+        self._problem, self.automaton, self._dag = problem, automaton, problem.instance._dag
         self._copies = automaton.sizes[self._dag.period_of]
         self._first_copy = np.concatenate([[0], np.cumsum(self._copies)])
         self.nodes = int(self._first_copy[-1])
@@ -32,9 +32,9 @@ class Unfolding:
         self.values: FloatArray | None = None
         self.knows_quiescence = False
 
-    def bound(self, resource: Rule) -> Bound:
+    def bound(self, resource: Rule | tuple[Rule, ...]) -> Bound:
         assert self.values is not None
-        value, number_of = self.values.item, self._automaton.numbering(resource)
+        value, number_of = self.values.item, self.automaton.numbering(resource)
         first_copy, sink = self._first_copy.data, self._dag.sink
 
         def bound(state: object, node: int) -> float:
@@ -46,7 +46,7 @@ class Unfolding:
 
     def distances(self, monitor: Monitor) -> FloatArray | None:
         """Each copy's exact cost under permanence and the resource, without building any arc."""
-        problem, automaton, dag = self._problem, self._automaton, self._dag
+        problem, automaton, dag = self._problem, self.automaton, self._dag
         network, stay_arcs = plain_network(problem.instance, problem.weights), dag.stay_arcs()
         owed = problem.by_configuration(problem.permanence)[dag.configuration_of] - 1
         values = np.zeros(self.nodes)
@@ -78,13 +78,13 @@ class Unfolding:
 
     def graph(self, monitor: Monitor) -> Graph | None:
         """The unfolded DAG itself, on which the kernel can honour quiescence too."""
-        automaton, dag = self._automaton, self._dag
+        automaton, dag = self.automaton, self._dag
         heads, weights = np.empty(self.arcs, dtype=np.int32), np.empty(self.arcs)
         degrees, filled = np.zeros(self.nodes + 1, dtype=np.int64), 0
         for period, first, end, arcs in self._levels():
             if monitor.should_stop():
                 return None
-            moves = automaton.moves[period][automaton.kind_of[arcs]]
+            moves, penalties = automaton.moves[period][automaton.kind_of[arcs]], automaton.penalties[period]
             arc, state = np.nonzero(moves != FORBIDDEN)
             copies = self._first_copy[end] - self._first_copy[first]
             tails = (self._first_copy[dag.tails[arcs]] - self._first_copy[first])[arc] + state
@@ -93,8 +93,8 @@ class Unfolding:
             arc, state, part = arc[order], state[order], slice(filled, filled + len(order))
             heads[part] = self._first_copy[dag.heads[arcs]][arc] + moves[arc, state]
             weights[part] = self._problem.weights[arcs][arc]
-            if automaton.penalties[period].any():
-                weights[part] += automaton.penalties[period][automaton.kind_of[arcs][arc], state]
+            if penalties.any():
+                weights[part] += penalties[automaton.kind_of[arcs][arc], state]
             degrees[self._first_copy[first] + 1 : self._first_copy[end] + 1] = np.bincount(
                 tails, minlength=copies
             )

@@ -24,6 +24,7 @@ from dacgraph.rcspp._best_first import BestFirst
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.solvers._auto import _watching_few
 from dacgraph.solvers._automata import budget_automaton, pace_automaton
+from dacgraph.solvers._automata_product import product
 from dacgraph.solvers._day_search import rules_of
 from dacgraph.solvers._nested_values import NestedSearch
 from dacgraph.solvers._problem import ArcBudget, Outcome, problem_of
@@ -60,24 +61,30 @@ def optimum(instance, rules):
 
 
 @settings(max_examples=200)
-@given(instances(), st.sampled_from(UNFOLDABLE), folded)
-def test_an_unfolding_is_exact_for_its_rule(instance, rule, others):
-    problem, monitor = problem_of(instance, [rule, *others]), Monitor()
+@given(instances(), st.lists(st.sampled_from(UNFOLDABLE), min_size=1, max_size=3), folded)
+def test_an_unfolding_is_exact_for_its_rules(instance, rules, others):
+    everything = [*rules, *others]
+    problem, monitor = problem_of(instance, everything), Monitor()
     if optimum(instance, others) == math.inf:
         return
-    (resource,) = problem.resources
-    if not isinstance(resource, ArcBudget):
-        automaton = pace_automaton(problem, resource, monitor)
-    elif (automaton := budget_automaton(problem, resource)) is None:
-        assert optimum(instance, [rule, *others]) == math.inf
+    automata = [
+        budget_automaton(problem, one)
+        if isinstance(one, ArcBudget)
+        else pace_automaton(problem, one, monitor)
+        for one in problem.resources
+    ]
+    if None in automata:
+        assert optimum(instance, everything) == math.inf
         return
+    automaton, resource, start = automata[0], problem.resources[0], problem.resources[0].start()
+    if len(rules) > 1:
+        automaton, resource = product(automata, instance._dag.period_of), problem.resources
+        start = [one.start() for one in resource]
     unfolding = Unfolding(problem, automaton)
     unfolding.values = unfolding.distances(monitor)
-    assert unfolding.bound(resource)(resource.start(), 0) == optimum(
-        instance.replace(quiescence=1), [rule, *others]
-    )
+    assert unfolding.bound(resource)(start, 0) == optimum(instance.replace(quiescence=1), everything)
     unfolding.values = NestedSearch(compiled=True).values_on(problem, unfolding.graph(monitor), monitor)
-    assert unfolding.bound(resource)(resource.start(), 0) == optimum(instance, [rule, *others])
+    assert unfolding.bound(resource)(start, 0) == optimum(instance, everything)
 
 
 @settings(max_examples=200)
