@@ -10,6 +10,7 @@ demo airspace and a generated dense 9.
 
 import argparse
 import collections
+import itertools
 import os
 import time
 from pathlib import Path
@@ -147,6 +148,19 @@ RULES = {
         QuietHours(168, switches_before(plain, 168) - fewer) for fewer in (4, 2, 1)
     ],
 }
+# Two rules at once, held to the same target.
+PAIRS = ("max-switches+max-dwell", "max-switches+max-sector-periods", "switches-in-window+sector-permanence")
+
+
+def settings_of(name, day, plain):
+    """Lists of rules, from the tightest to the loosest."""
+    return [
+        list(rules) for rules in itertools.product(*(RULES[part](day, plain) for part in name.split("+")))
+    ]
+
+
+def shown(rule):
+    return f"`{rule!r}`" if len(repr(rule)) <= 60 else f"`{type(rule).__name__}`, by configuration"
 
 
 def timed(day, resources, **options):
@@ -156,17 +170,16 @@ def timed(day, resources, **options):
 
 
 def row(day, plain, target, settings, **options):
-    for rule in settings:
-        result, seconds = timed(day, [rule], **options)
+    for rules in settings:
+        result, seconds = timed(day, rules, **options)
         if result.status != "infeasible":
             break
-    verdict = dacgraph.check(day, plain.plan, [rule])
+    verdict = dacgraph.check(day, plain.plan, rules)
     binds = not verdict.is_valid or verdict.cost > plain.cost
     is_met = result.status in ("optimal", "infeasible") and seconds <= target
     figures = ["" if value is None else f"{value:g}" for value in (result.cost, result.bound)]
-    setting = repr(rule) if len(repr(rule)) <= 60 else f"{type(rule).__name__}, by configuration"
     return [
-        f"`{setting}`",
+        " and ".join(map(shown, rules)),
         "yes" if binds else "**no**",
         result.status,
         *figures,
@@ -176,10 +189,10 @@ def row(day, plain, target, settings, **options):
 
 
 def main():
-    known = days()
+    known, names = days(), [*RULES, *PAIRS]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--day", action="append", choices=known, help="by default, all")
-    parser.add_argument("--rule", action="append", choices=RULES, metavar="RULE", help=", ".join(RULES))
+    parser.add_argument("--rule", action="append", choices=names, metavar="RULE", help=", ".join(names))
     parser.add_argument("--cap", type=float, default=20, help="seconds for one solve (20)")
     parser.add_argument(
         "--compiled",
@@ -195,9 +208,14 @@ def main():
             dacgraph.solve(day, compiled=True)
         print(f"\n{name}: plain solve {seconds:.2f} s at cost {plain.cost:g}, target {target:.1f} s\n")
         print("| rule | binds | status | cost | bound | seconds | target |\n" + "| --- " * 7 + "|")
-        for rule in chosen.rule or RULES:
+        for rule in chosen.rule or names:
             cells = row(
-                day, plain, target, RULES[rule](day, plain), time_limit=chosen.cap, compiled=chosen.compiled
+                day,
+                plain,
+                target,
+                settings_of(rule, day, plain),
+                time_limit=chosen.cap,
+                compiled=chosen.compiled,
             )
             print(f"| {' | '.join(cells)} |", flush=True)
 
