@@ -42,6 +42,10 @@ class Dag:
         """From a [configuration, period - 1] table, each node's value; 0 at the two ends."""
         return np.concatenate([[0.0], table[self.configuration_of[1:-1], self.period_of[1:-1] - 1], [0.0]])
 
+    def arcs_by_period(self) -> list[slice]:
+        """The arcs that leave each period from 0 to T."""
+        return [slice(*ends) for ends in itertools.pairwise(self.offsets[self.levels[:-1]].tolist())]
+
     def is_switch(self) -> BoolArray:
         """By arc. Those from the source and to the sink are no switches."""
         left, entered = self.configuration_of[self.tails], self.configuration_of[self.heads]

@@ -43,6 +43,10 @@ class Auto:
 
     def by_labels(self, problem: Problem, monitor: Monitor) -> Outcome:
         """Gives up if labels stall and the integer model can help."""
+        outcome = self._search(problem, monitor)
+        return outcome.joined(Outcome(stats={"compiled": self._nested.has_used_kernel}))
+
+    def _search(self, problem: Problem, monitor: Monitor) -> Outcome:
         relaxation = self._relaxed(problem, monitor)
         plain = relaxation.outcome
         if plain.status == "infeasible":

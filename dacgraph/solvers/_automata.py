@@ -1,6 +1,5 @@
 """Resources with few states, as tables of moves that arrays can follow."""
 
-import contextlib
 import math
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -8,18 +7,13 @@ from typing import Any, Protocol
 import attrs
 import numpy as np
 
-from dacgraph.model._protocols import Rule
-from dacgraph.rcspp._composite import Composite, ResourceError, compose
-from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import IntArray
-from dacgraph.solvers._blind_step import BlindStep
 from dacgraph.solvers._problem import ArcBudget, Problem
 from dacgraph.transforms._day_network import plain_network
 
 FORBIDDEN = -1
 _MOST_KINDS = 64
 _MOST_BUDGET_STATES = 100_000
-_MOST_PROBED_STATES = 200_000
 
 
 class ByPeriod(Protocol):
@@ -28,7 +22,7 @@ class ByPeriod(Protocol):
 
 @attrs.frozen(eq=False)
 class Automaton:
-    """The states of each period are numbered, and arcs of one kind treat them alike.
+    """Each period numbers its states and its kinds of arc. Arcs of one kind treat the states alike.
 
     `moves[t][kind, state]` is the state after an arc that leaves period t, or FORBIDDEN, and `penalties[t]`
     is its charge. Period 0 is the source's, and the sink has one state.
@@ -68,62 +62,4 @@ def budget_automaton(problem: Problem, budget: ArcBudget) -> Automaton | None:
         [moves] * periods + [np.minimum(moves, 0)],
         [np.zeros(moves.shape)] * (periods + 1),
         numbering,
-    )
-
-
-def pace_automaton(problem: Problem, resource: Rule, monitor: Monitor) -> Automaton | None:
-    """For a resource that looks only at when switches happen; `None` for any other, or for too many states.
-
-    Two calls of `extend` then tell what every arc of a period does to a state. Nothing has to be declared:
-    the resource is shown steps that note it if it asks for more.
-    """
-    # The states probed include some that no plan reaches. If a fault is real, the search meets and names it.
-    with contextlib.suppress(ResourceError):
-        return _probed(problem, compose([resource]), monitor)
-    return None
-
-
-def _probed(problem: Problem, rules: Composite, monitor: Monitor) -> Automaton | None:
-    day, looks = problem.instance, list[str]()
-    kind_of, view = day._dag.is_switch().astype(np.int8), plain_network(day, problem.weights).view
-    first_arcs = day._dag.offsets[day._dag.levels].tolist()
-    permanence = int(problem.by_configuration(problem.permanence).min())
-    # Each state of a period, with the least permanence that a plan in it may still owe.
-    layers: list[dict[Any, int]] = [{rules.start: 0}]
-    moves, penalties, probed = [], [], 0
-    for period in range(1, day.periods + 1):
-        probed += len(layers[-1])
-        if probed > _MOST_PROBED_STATES or monitor.should_stop():
-            return None
-        moves.append(np.full((2, len(layers[-1])), FORBIDDEN, dtype=np.int32))
-        penalties.append(np.zeros(moves[-1].shape))
-        layer: dict[Any, int] = {}
-        number_of: dict[Any, int] = {}
-        kinds, examples = np.unique(kind_of[first_arcs[period - 1] : first_arcs[period]], return_index=True)
-        for kind, example in zip(kinds.tolist(), examples.tolist(), strict=True):
-            step = BlindStep(view(first_arcs[period - 1] + example)[0], looks)
-            for number, (states, owed) in enumerate(layers[-1].items()):
-                if looks or (kind and owed) or (following := rules.extend(states, step)) is None:
-                    continue
-                penalties[-1][kind, number] = rules.penalty(states, step) if rules.penalty else 0
-                rules.require_hashable(following)
-                owes = permanence - 1 if kind or period == 1 else max(owed - 1, 0)
-                layer[following] = min(owes, layer.get(following, owes))
-                moves[-1][kind, number] = number_of.setdefault(following, len(number_of))
-        if looks:
-            return None
-        layers.append(layer)
-    moves.append(
-        np.array([[0 if rules.accepts(states) else FORBIDDEN for states in layers[-1]]], dtype=np.int32)
-    )
-    final = rules.final_penalty or (lambda _: 0.0)
-    penalties.append(np.array([[final(states) if rules.accepts(states) else 0.0 for states in layers[-1]]]))
-    numbers = [{states[0]: number for number, states in enumerate(layer)} for layer in layers]
-    period_of = day._dag.period_of.tolist()
-    return Automaton(
-        kind_of,
-        np.array([*map(len, layers), 1]),
-        moves,
-        penalties,
-        lambda _: lambda state, node: numbers[period_of[node]].get(state),
     )

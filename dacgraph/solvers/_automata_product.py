@@ -6,42 +6,42 @@ from typing import Any
 import attrs
 import numpy as np
 
+from dacgraph.model._dag import Dag
 from dacgraph.rcspp._network import FloatArray, IntArray
 from dacgraph.solvers._automata import FORBIDDEN, Automaton
 
 
-def product(automata: Sequence[Automaton], period_of: IntArray) -> Automaton:
+def product(automata: Sequence[Automaton], dag: Dag) -> Automaton:
     """Its resource is a tuple of theirs, and so is its state. State numbers have a digit for each."""
-    counts = [int(one.kind_of.max(initial=0)) + 1 for one in automata]
-    used, kind_of = np.unique(
-        np.ravel_multi_index([one.kind_of for one in automata], counts), return_inverse=True
-    )
-    parts = list(
-        zip(automata, np.unravel_index(used, counts), [one.sizes.tolist() for one in automata], strict=True)
-    )
+    kind_of, examples = np.zeros(len(dag.heads), dtype=np.int32), []
+    for arcs in dag.arcs_by_period():
+        for automaton in automata:
+            keys = (kind_of[arcs].astype(np.int64) << 32) + automaton.kind_of[arcs]
+            _, firsts, kind_of[arcs] = np.unique(keys, return_index=True, return_inverse=True)
+        examples.append(arcs.start + firsts)
+    parts = [(automaton, automaton.sizes.tolist()) for automaton in automata]
 
     def moves(period: int) -> IntArray:
-        joint = np.zeros((len(used), 1), dtype=np.int32)
-        for automaton, kinds, sizes in parts:
-            # A period's table may lack the kinds that it has no arcs of.
-            before, own = joint[:, :, None], automaton.moves[period].take(kinds, axis=0, mode="clip")[:, None]
+        joint = np.zeros((len(examples[period]), 1), dtype=np.int32)
+        for automaton, sizes in parts:
+            before = joint[:, :, None]
+            own = automaton.moves[period][automaton.kind_of[examples[period]], None]
             is_forbidden = (before == FORBIDDEN) | (own == FORBIDDEN)
-            joint = np.where(is_forbidden, FORBIDDEN, before * sizes[period + 1] + own).reshape(len(used), -1)
+            joint = np.where(is_forbidden, FORBIDDEN, before * sizes[period + 1] + own).reshape(len(own), -1)
         return joint
 
     def penalties(period: int) -> FloatArray:
-        joint = np.zeros((len(used), 1))
-        for automaton, kinds, _ in parts:
-            own = automaton.penalties[period].take(kinds, axis=0, mode="clip")
-            joint = (joint[:, :, None] + own[:, None]).reshape(len(used), -1)
+        joint = np.zeros((len(examples[period]), 1))
+        for automaton in automata:
+            own = automaton.penalties[period][automaton.kind_of[examples[period]], None]
+            joint = (joint[:, :, None] + own).reshape(len(own), -1)
         return joint
 
     def numbering(resources: Sequence[Any]) -> Callable[[Sequence[Any], int], int | None]:
         digits = [
-            (one.numbering(resource), sizes)
-            for (one, _, sizes), resource in zip(parts, resources, strict=True)
+            (one.numbering(resource), sizes) for (one, sizes), resource in zip(parts, resources, strict=True)
         ]
-        periods = period_of.data
+        periods = dag.period_of.data
 
         def number_of(states: Sequence[Any], node: int) -> int | None:
             number = 0

@@ -32,6 +32,7 @@ class NestedSearch:
     """One for each call of `solve`, so that a series of searches can repay the kernel together."""
 
     compiled: bool | None
+    has_used_kernel: bool = False
     interpreted_labels: int = 0
     # A loop of small solves repays it too.
     labels_of_the_process: ClassVar[int] = 0
@@ -53,6 +54,7 @@ class NestedSearch:
 
     def values_on(self, problem: Problem, graph: Graph, monitor: Monitor) -> FloatArray | None:
         """The kernel's values on an unfolded DAG, which is too large to interpret."""
+        self.has_used_kernel = True
         answer = nested_compiled(problem, graph, monitor, _UNFOLDED_PATIENCE)
         return None if answer is None else answer[1]
 
@@ -66,7 +68,7 @@ class NestedSearch:
         return labels >= _LABELS_PER_LOADING and _kernel_loading.is_cached()
 
     def _compiled(self, problem: Problem, monitor: Monitor) -> tuple[Outcome, FloatArray]:
-        early = Outcome(stats={"compiled": True})
+        early, self.has_used_kernel = Outcome(), True
         if not _kernel_loading.is_loaded():
             # While Numba works, Python crawls; so the plan to fall back on is found beforehand.
             early = early.joined(first_plan(problem, monitor))
@@ -88,4 +90,4 @@ class NestedSearch:
             found = BestFirst(network, over_steps(problem.instance, []), values).optimum(monitor)
         self.interpreted_labels += monitor.labels - before
         NestedSearch.labels_of_the_process += monitor.labels - before
-        return outcome_of(network, found).joined(Outcome(stats={"compiled": False})), values
+        return outcome_of(network, found), values

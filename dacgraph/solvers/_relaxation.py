@@ -13,11 +13,12 @@ from dacgraph.rcspp._composite import compose
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._nested import nested
 from dacgraph.rcspp._network import FloatArray, Network
-from dacgraph.solvers._automata import budget_automaton, pace_automaton
+from dacgraph.solvers._automata import budget_automaton
 from dacgraph.solvers._automata_product import product
 from dacgraph.solvers._budget_bounds import BudgetBounds
 from dacgraph.solvers._day_search import Bound, Place, at, network_of
 from dacgraph.solvers._nested_values import NestedSearch
+from dacgraph.solvers._probing import probed_automaton
 from dacgraph.solvers._problem import ArcBudget, Problem
 from dacgraph.solvers._scenario_bounds import mixture_bound
 from dacgraph.solvers._unfolding import Unfolding
@@ -29,9 +30,10 @@ class Bounds(NamedTuple):
     by_state: list[tuple[Place, Bound]]
 
 
-# Unfolded arcs that are worth reading at once, building, and reading as a last resort; and unfolded nodes.
-_QUICK_ARCS, _BUILT_ARCS, _MOST_ARCS = 30_000_000, 20_000_000, 1_000_000_000
-_BUILT_NODES, _MOST_NODES = 4_000_000, 40_000_000
+# Unfolded arcs that are worth reading, and building: early on, and as a last resort. Then unfolded nodes.
+_QUICK_ARCS, _MOST_ARCS = 30_000_000, 1_000_000_000
+_BUILT_ARCS, _MOST_BUILT_ARCS = 20_000_000, 80_000_000
+_MOST_BUILT_NODES, _MOST_NODES = 4_000_000, 40_000_000
 _LABELS_PER_NESTED_NODE = 20
 
 
@@ -92,7 +94,7 @@ class Relaxation:
                 priced.append((place, mixture_bound(self.problem, resource, self._nested, monitor.hidden())))
         if priced:
             yield known()
-        if self._nest([*joint.values(), *unfoldings], monitor):
+        if self._nest([*joint.values(), *unfoldings], _BUILT_ARCS, monitor):
             yield known()
         forgetful = [one for one in resources if _forgets(one) and not self._unfolded(one)]
         if forgetful:
@@ -101,6 +103,8 @@ class Relaxation:
         if self._tabulate(unfoldings, _MOST_ARCS, monitor):
             yield known()
         if tabulate_together(_MOST_ARCS):
+            yield known()
+        if self._nest([*joint.values()] or unfoldings, _MOST_BUILT_ARCS, monitor):
             yield known()
 
     def _budget(self, budget: ArcBudget) -> BudgetBounds:
@@ -128,7 +132,7 @@ class Relaxation:
         elif _key(resource) in self._unfoldings:
             return self._unfolded(resource)
         else:
-            automaton = pace_automaton(self.problem, resource, monitor)
+            automaton = probed_automaton(self.problem, resource, monitor)
         unfolding = None if automaton is None else Unfolding(self.problem, automaton)
         self._unfoldings[_key(resource)] = resource, unfolding
         return unfolding
@@ -145,7 +149,7 @@ class Relaxation:
         if len(parts := [own[place] for place in places]) < 2:
             return (), None
         if self._joint is None or self._joint[0] != parts:
-            automaton = product([one.automaton for one in parts], self.problem.instance._dag.period_of)
+            automaton = product([one.automaton for one in parts], self.problem.instance._dag)
             self._joint = parts, Unfolding(self.problem, automaton)
         return tuple(places), self._joint[1]
 
@@ -160,10 +164,10 @@ class Relaxation:
             unfolding.values = unfolding.distances(monitor)
         return bool(chosen)
 
-    def _nest(self, unfoldings: list[Unfolding], monitor: Monitor) -> bool:
+    def _nest(self, unfoldings: list[Unfolding], most_arcs: int, monitor: Monitor) -> bool:
         if self._nested.compiled is False or not self.problem.quiescence_binds:
             return False
-        small = (one for one in unfoldings if one.arcs <= _BUILT_ARCS and one.nodes <= _BUILT_NODES)
+        small = (one for one in unfoldings if one.arcs <= most_arcs and one.nodes <= _MOST_BUILT_NODES)
         chosen = [one for one in small if not one.knows_quiescence]
         for unfolding in chosen:
             graph = unfolding.graph(monitor)

@@ -65,7 +65,10 @@ class Unfolding:
                 + weights[stays, None]
             )
             opening = ahead[owed[end : end + ahead.shape[1]], np.arange(ahead.shape[1])]
-            throughs = (opening[:, moves] + penalties)[heads, kinds]
+            # Many arcs share both their head and their kind.
+            pairs, pair_of = np.unique(heads * np.int64(len(moves)) + kinds, return_inverse=True)
+            entered, kind = np.divmod(pairs, len(moves))
+            throughs = (opening[entered[:, None], moves[kind]] + penalties[kind])[pair_of]
             throughs += weights[:, None]
             throughs[stays] = staying[0]
             free = network.least_by_tail(first, end, throughs)
@@ -104,5 +107,6 @@ class Unfolding:
 
     def _levels(self) -> Iterator[tuple[int, int, int, slice]]:
         """Each period from 0 to T, with the range of its nodes and of the arcs that leave them."""
-        for period, (first, end) in enumerate(itertools.pairwise(self._dag.levels[:-1].tolist())):
-            yield period, first, end, slice(*self._dag.offsets[[first, end]].tolist())
+        nodes = itertools.pairwise(self._dag.levels[:-1].tolist())
+        for period, ((first, end), arcs) in enumerate(zip(nodes, self._dag.arcs_by_period(), strict=True)):
+            yield period, first, end, arcs

@@ -42,6 +42,24 @@ class QuietHours:
         return used <= other
 
 
+@attrs.frozen
+class FewBusyPeriods:
+    """At most `limit` periods with `sectors` or more open: another, which looks at the configurations."""
+
+    sectors: int
+    limit: int
+
+    def start(self):
+        return 0
+
+    def extend(self, used, step):
+        used += len(step.sectors) >= self.sectors
+        return used if used <= self.limit else None
+
+    def dominates(self, used, other):
+        return used <= other
+
+
 def days():
     """A function that makes each day, by name."""
     if not os.environ.get("DACGRAPH_DATA"):
@@ -106,6 +124,13 @@ def longest_run(plain):
     return max(run.last - run.first + 1 for run in plain.runs)
 
 
+def fewer_busy_periods(day, plain):
+    """The plain plan's busiest third or so, cut by 30%."""
+    counts = sorted(len(day.sectors[name]) for name in plain.plan)
+    busy = counts[2 * len(counts) // 3]
+    return [FewBusyPeriods(busy, int(0.7 * sum(count >= busy for count in counts)))]
+
+
 def fixed_cost(plain):
     """A price that is worth trading excess for: that of an average hour."""
     return max(1, round(plain.cost / 24))
@@ -147,6 +172,7 @@ RULES = {
     "own-rule": lambda day, plain: [
         QuietHours(168, switches_before(plain, 168) - fewer) for fewer in (4, 2, 1)
     ],
+    "own-sector-rule": fewer_busy_periods,
 }
 # Two rules at once, held to the same target.
 PAIRS = ("max-switches+max-dwell", "max-switches+max-sector-periods", "switches-in-window+sector-permanence")

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 
 import pytest
 from hypothesis import given, settings
@@ -17,16 +18,18 @@ from dacgraph import (
     Permanence,
     SectorPermanence,
     SoftPermanence,
+    Step,
     WorstCase,
 )
 from dacgraph.rcspp import FunctionResource
 from dacgraph.rcspp._best_first import BestFirst
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.solvers._auto import _watching_few
-from dacgraph.solvers._automata import budget_automaton, pace_automaton
+from dacgraph.solvers._automata import budget_automaton
 from dacgraph.solvers._automata_product import product
 from dacgraph.solvers._day_search import rules_of
 from dacgraph.solvers._nested_values import NestedSearch
+from dacgraph.solvers._probing import probed_automaton
 from dacgraph.solvers._problem import ArcBudget, Outcome, problem_of
 from dacgraph.solvers._relaxation import Bounds, Relaxation
 from dacgraph.solvers._unfolding import Unfolding
@@ -47,9 +50,27 @@ class OddSwitchesCostFive:
         return 5 * (switches % 2)
 
 
+class Charged:
+    """Each step that `counts` costs one more than the last, and a fourth is forbidden."""
+
+    def __init__(self, counts):
+        self.counts = counts
+
+    def start(self):
+        return 0
+
+    def extend(self, used, step):
+        used += bool(self.counts(step))
+        return used if used < 4 else None
+
+    def penalty(self, used, step):
+        return (used + 1) * bool(self.counts(step))
+
+
 UNFOLDABLE = [
     *[MaxSwitches(1), MaxSectorPeriods(9), MaxDwell(2), MaxSwitchesInWindow(1, 3)],
-    *[SoftPermanence(3, 1), OddSwitchesCostFive()],
+    *[SoftPermanence(3, 1), OddSwitchesCostFive(), SectorPermanence(3)],
+    *[Charged(lambda step: step.configuration == "a"), Charged(lambda step: step.cost > 1)],
 ]
 folded = st.lists(
     st.sampled_from([Forbid("a", during=(1, 1)), Permanence(1, by_configuration={"a": 3})]), max_size=2
@@ -70,7 +91,7 @@ def test_an_unfolding_is_exact_for_its_rules(instance, rules, others):
     automata = [
         budget_automaton(problem, one)
         if isinstance(one, ArcBudget)
-        else pace_automaton(problem, one, monitor)
+        else probed_automaton(problem, one, monitor)
         for one in problem.resources
     ]
     if None in automata:
@@ -78,7 +99,7 @@ def test_an_unfolding_is_exact_for_its_rules(instance, rules, others):
         return
     automaton, resource, start = automata[0], problem.resources[0], problem.resources[0].start()
     if len(rules) > 1:
-        automaton, resource = product(automata, instance._dag.period_of), problem.resources
+        automaton, resource = product(automata, instance._dag), problem.resources
         start = [one.start() for one in resource]
     unfolding = Unfolding(problem, automaton)
     unfolding.values = unfolding.distances(monitor)
@@ -88,7 +109,7 @@ def test_an_unfolding_is_exact_for_its_rules(instance, rules, others):
 
 
 @settings(max_examples=200)
-@given(instances(), st.lists(st.sampled_from([*UNFOLDABLE, SectorPermanence(3)]), min_size=1, max_size=3))
+@given(instances(), st.lists(st.sampled_from(UNFOLDABLE), min_size=1, max_size=3))
 def test_every_set_of_bounds_keeps_the_optimum(instance, rules):
     assert_every_bound_keeps_the_optimum(instance, rules)
 
@@ -145,17 +166,46 @@ def swallowing_everything(step):
         lambda step: step.configuration == "a",
         lambda step: "a" != step.configuration,  # noqa: SIM300 (the reflected comparison is the point)
         lambda step: step.previous in {"a"},
-        lambda step: step.configuration,
-        lambda step: f"{step.configuration}",
-        lambda step: isinstance(step.configuration, str),
+        lambda step: step.previous != step.configuration and step.configuration == "b",
+        lambda step: step.configuration == "b" and step.previous == "a",
+        lambda step: step.previous is None,
+        lambda step: step.period > 2 and step.configuration == "a",
+        lambda step: step.period == 4 and step.cost > 1,
+        lambda step: set(step.sectors) - set(step.previous_sectors),
+        lambda step: re.match("a", step.configuration),
+        lambda step: step == Step(2, "a", "a", False, 0, step.instance),
+        lambda step: f"{step.configuration}" == "a",
+        lambda step: isinstance(step.configuration, str) and step.is_switch,
         lambda step: step.cost > 1,
-        lambda step: len(step.sectors),
-        lambda step: hash(step),
+        lambda step: len(step.sectors) > 1,
+        lambda step: step in {Step(2, "a", "a", False, 0, step.instance)},
         swallowing_errors,
         swallowing_everything,
     ],
 )
-def test_a_resource_that_looks_at_configurations_is_never_taken_for_one_that_does_not(look):
-    resource = FunctionResource(lambda: 0, lambda _, step: look(step))
-    problem = problem_of(Instance({"a": [0, 0], "b": [0, 0]}, sectors={"a": ["X"], "b": ["Y"]}), [resource])
-    assert pace_automaton(problem, resource, Monitor()) is None
+@settings(max_examples=40)
+@given(instances(min_periods=4, min_configurations=2))
+def test_probing_finds_whatever_a_resource_looks_at(look, instance):
+    instance, resource, monitor = instance.replace(quiescence=1), Charged(look), Monitor()
+    if optimum(instance, []) < math.inf:
+        problem = problem_of(instance, [resource])
+        unfolding = Unfolding(problem, probed_automaton(problem, resource, monitor))
+        assert unfolding.distances(monitor)[0] == optimum(instance, [resource])
+
+
+def test_probing_calls_a_resource_once_for_what_it_cannot_tell_apart():
+    day, calls = Instance({name: [0] * 200 for name in "abcdef"}), []
+
+    def extend(state, step):
+        calls.append(step.previous != step.configuration and step.configuration == "a")
+        return state
+
+    assert probed_automaton(problem_of(day), FunctionResource(lambda: 0, extend), Monitor()) is not None
+    # Opening the day with, staying in and switching to each of the six; and a blind start.
+    assert len(calls) <= 3 * 6 + 3
+
+
+def test_probing_gives_up_on_a_resource_that_remembers_everything():
+    day = Instance({name: [0] * 200 for name in "abcdef"})
+    history = FunctionResource(tuple, lambda seen, step: (*seen, step.configuration))
+    assert probed_automaton(problem_of(day), history, Monitor()) is None
