@@ -14,7 +14,6 @@ from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._nested import nested
 from dacgraph.rcspp._network import FloatArray, Network
 from dacgraph.solvers._automata import budget_automaton
-from dacgraph.solvers._automata_product import product
 from dacgraph.solvers._budget_bounds import BudgetBounds
 from dacgraph.solvers._day_search import Bound, Place, at, network_of
 from dacgraph.solvers._nested_values import NestedSearch
@@ -149,8 +148,7 @@ class Relaxation:
         if len(parts := [own[place] for place in places]) < 2:
             return (), None
         if self._joint is None or self._joint[0] != parts:
-            automaton = product([one.automaton for one in parts], self.problem.instance._dag)
-            self._joint = parts, Unfolding(self.problem, automaton)
+            self._joint = parts, Unfolding(self.problem, *(one.automaton for one in parts))
         return tuple(places), self._joint[1]
 
     def _tabulate(self, unfoldings: list[Unfolding], most_arcs: int, monitor: Monitor) -> bool:

@@ -8,8 +8,9 @@ import numpy as np
 
 from dacgraph.model._protocols import Rule
 from dacgraph.rcspp._monitor import Monitor
-from dacgraph.rcspp._network import FloatArray
+from dacgraph.rcspp._network import FloatArray, IntArray
 from dacgraph.solvers._automata import FORBIDDEN, Automaton
+from dacgraph.solvers._automata_product import product
 from dacgraph.solvers._compiled import Graph
 from dacgraph.solvers._day_search import Bound
 from dacgraph.solvers._problem import Problem
@@ -17,15 +18,19 @@ from dacgraph.transforms._day_network import plain_network
 
 
 class Unfolding:
-    """One automaton under one problem's weights. A node's copies are numbered one after another."""
+    """One automaton, or the product of several, under one problem's weights.
 
-    def __init__(self, problem: Problem, automaton: Automaton) -> None:
-        self._problem, self.automaton, self._dag = problem, automaton, problem.instance._dag
+    A node's copies are numbered one after another.
+    """
+
+    def __init__(self, problem: Problem, *automata: Automaton) -> None:
+        self._problem, self._dag = problem, problem.instance._dag
+        self.automaton = automaton = product(automata, self._dag) if automata[1:] else automata[0]
         self._copies = automaton.sizes[self._dag.period_of]
         self._first_copy = np.concatenate([[0], np.cumsum(self._copies)])
         self.nodes = int(self._first_copy[-1])
         self.arcs = sum(
-            int(np.count_nonzero(automaton.moves[period] != FORBIDDEN, axis=1)[automaton.kind_of[arcs]].sum())
+            int(np.prod([_copies_of(arcs, period, one) for one in automata], axis=0).sum())
             for period, _, _, arcs in self._levels()
         )
         # By copy, a lower bound on the cost to finish with no permanence owed; set by the caller.
@@ -110,3 +115,9 @@ class Unfolding:
         nodes = itertools.pairwise(self._dag.levels[:-1].tolist())
         for period, ((first, end), arcs) in enumerate(zip(nodes, self._dag.arcs_by_period(), strict=True)):
             yield period, first, end, arcs
+
+
+def _copies_of(arcs: slice, period: int, automaton: Automaton) -> IntArray:
+    """For each arc, the states that may take it."""
+    by_kind: IntArray = np.count_nonzero(automaton.moves[period] != FORBIDDEN, axis=1)
+    return by_kind[automaton.kind_of[arcs]]

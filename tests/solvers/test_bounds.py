@@ -26,7 +26,6 @@ from dacgraph.rcspp._best_first import BestFirst
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.solvers._auto import _watching_few
 from dacgraph.solvers._automata import budget_automaton
-from dacgraph.solvers._automata_product import product
 from dacgraph.solvers._day_search import rules_of
 from dacgraph.solvers._nested_values import NestedSearch
 from dacgraph.solvers._probing import probed_automaton
@@ -97,11 +96,10 @@ def test_an_unfolding_is_exact_for_its_rules(instance, rules, others):
     if None in automata:
         assert optimum(instance, everything) == math.inf
         return
-    automaton, resource, start = automata[0], problem.resources[0], problem.resources[0].start()
-    if len(rules) > 1:
-        automaton, resource = product(automata, instance._dag), problem.resources
-        start = [one.start() for one in resource]
-    unfolding = Unfolding(problem, automaton)
+    resource, start = problem.resources, [one.start() for one in problem.resources]
+    if len(rules) == 1:
+        resource, start = resource[0], start[0]
+    unfolding = Unfolding(problem, *automata)
     unfolding.values = unfolding.distances(monitor)
     assert unfolding.bound(resource)(start, 0) == optimum(instance.replace(quiescence=1), everything)
     unfolding.values = NestedSearch(compiled=True).values_on(problem, unfolding.graph(monitor), monitor)
