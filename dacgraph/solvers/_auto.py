@@ -9,7 +9,7 @@ from dacgraph.model._steadiness import Quiescence
 from dacgraph.rcspp._best_first import BestFirst
 from dacgraph.rcspp._labels import Found
 from dacgraph.rcspp._monitor import Monitor
-from dacgraph.solvers._day_search import dive, rules_of
+from dacgraph.solvers._day_search import dive, rules_of, thrifty_plan
 from dacgraph.solvers._nested_values import NestedSearch
 from dacgraph.solvers._problem import Outcome, Problem, outcome_of
 from dacgraph.solvers._relaxation import Bounds, Relaxation
@@ -72,6 +72,7 @@ def _best_first(
     network, attempt = relaxation.network, _LABELS_PER_ATTEMPT + 2 * problem.instance.periods
     if problem.instance.periods > _PERIODS_OF_A_QUICK_DIVE and best.plan is None:
         best = best.joined(dive(network, rules_of(problem), relaxation.values, monitor))
+    has_tried_thrift = False
     for bounds in relaxation.ever_better_bounds(problem.resources, monitor):
         monitor.begin("best first search")
         rules = rules_of(problem, bounds.by_state)
@@ -81,6 +82,8 @@ def _best_first(
         best = best.joined(outcome_of(network, found))
         if not best.is_proved:
             best = best.joined(dive(network, rules, bounds.by_node, monitor, _LABELS_PER_ATTEMPT))
+        if best.status == "unknown" and not has_tried_thrift:
+            best, has_tried_thrift = best.joined(thrifty_plan(problem, monitor)), True
         if best.is_proved or monitor.should_stop():
             return best
     from dacgraph.solvers._ilp import supports

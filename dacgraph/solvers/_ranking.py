@@ -13,14 +13,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from dacgraph.model._check import Replay, steps_along
 from dacgraph.model._measures import COUNTS_BY_ARC
 from dacgraph.model._protocols import Plan, Rule
 from dacgraph.rcspp._labels import Status, noise
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import FloatArray
 from dacgraph.solvers._adapted import speaks_of_cost, without_costs
-from dacgraph.solvers._day_search import first_plan
+from dacgraph.solvers._day_search import first_plan, priced
 from dacgraph.solvers._methods import Solver
 from dacgraph.solvers._problem import ArcBudget, Method, Outcome, Problem
 from dacgraph.transforms._day_network import arcs_along
@@ -154,7 +153,7 @@ class Ranked:
         outcome = _run(self.solver.method, problem, monitor if is_proved else monitor.hidden())
         if place and outcome.plan is None:
             plan = problem.hints[-1]
-            return Answer(plan, self._cost_by_replay(problem, plan), stats=outcome.stats)
+            return Answer(plan, priced(problem, plan).cost, stats=outcome.stats)
         bound = outcome.bound if is_proved else 0.0
         answer = Answer(outcome.plan, outcome.cost, bound, is_proved and outcome.is_proved, outcome.stats)
         price = self._unit or 1e-3 * answer.cost or 1e-3
@@ -200,11 +199,6 @@ class Ranked:
         """`problem` with `measure` kept to what `plan` has."""
         cap = ArcBudget(self.amounts[measure], self.count(measure, plan), f"ranking by {measure}")
         return attrs.evolve(problem, resources=(*problem.resources, cap), hints=(plan,))
-
-    def _cost_by_replay(self, problem: Problem, plan: Plan) -> float:
-        steps = steps_along(problem.instance, plan)
-        penalties = (Replay(rule, steps).penalty for rule in problem.resources if speaks_of_cost(rule))
-        return self._weight(problem.weights, plan) + sum(penalties)
 
     def _weight(self, weights: FloatArray, plan: Plan) -> float:
         return math.fsum(weights[arcs_along(self.problem.instance, plan)])

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from dacgraph import Gamma, MaxSwitches, StepBudget, check, front, solve
+from dacgraph import Gamma, MaxSwitches, SoftPermanence, StepBudget, check, front, solve
 from dacgraph.solvers._methods import METHODS
 from tests.solvers.days import restless_day, stalling_day
 
@@ -47,6 +47,18 @@ def test_a_stop_while_a_budget_is_read_keeps_the_budget(method):
     result = solve(day, [budget], method=method, time_limit=0)
     assert (result.status, result.switches <= 3) == ("feasible", True)
     assert len(asked) < day.graph.num_edges()
+
+
+@pytest.mark.parametrize("method", ["auto", "dom1"])
+def test_a_stop_under_two_budgets_that_pull_apart_still_has_a_plan(method):
+    day = restless_day(1, configurations=20, periods=200)
+    # Each configuration uses the second budget in its own hours, so sparing it takes switches.
+    names = day.configurations
+    off_hours = StepBudget(lambda step: (step.period // 20 - names.index(step.configuration)) % 5 > 1, 40)
+    rules = [MaxSwitches(12), off_hours, SoftPermanence(30, cost=1)]
+    result = solve(day, rules, method=method, time_limit=0)
+    verdict = check(day, result.plan, rules)
+    assert (result.status, verdict.is_valid, verdict.cost) == ("feasible", True, result.cost)
 
 
 def test_a_stopped_front_is_not_called_complete():

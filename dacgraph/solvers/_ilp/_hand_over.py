@@ -13,12 +13,13 @@ import attrs
 from dacgraph.rcspp._composite import Composite
 from dacgraph.rcspp._labels import Found
 from dacgraph.rcspp._monitor import Monitor
+from dacgraph.solvers._day_search import priced
 from dacgraph.solvers._ilp._array_sweep import array_sweep
 from dacgraph.solvers._ilp._day import day_of, supports
 from dacgraph.solvers._ilp._highs import Prices, Relaxation, run
 from dacgraph.solvers._ilp._lagrangian import Lagrangian
 from dacgraph.solvers._ilp._model import Form
-from dacgraph.solvers._ilp._prove import best_hint, priced, prove, settled
+from dacgraph.solvers._ilp._prove import best_hint, prove, settled
 from dacgraph.solvers._problem import ArcBudget, Outcome, Problem
 from dacgraph.transforms._day_network import over_steps, plan_along
 

@@ -4,21 +4,19 @@ Within its tolerances HiGHS may take a plan that is a hair over a budget, or mis
 beside the dearest arc. Then that plan, and the arcs dearer than the best plan, go, and it runs again.
 """
 
-import math
-
 import attrs
 import numpy as np
 
 from dacgraph.model._protocols import Plan
-from dacgraph.rcspp._labels import final_cost, follow, root_of
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import IntArray
+from dacgraph.solvers._day_search import priced
 from dacgraph.solvers._ilp._day import EQUAL, Day, day_of
 from dacgraph.solvers._ilp._highs import BranchAndBound, News, run
 from dacgraph.solvers._ilp._model import Form
 from dacgraph.solvers._ilp._rows import StoppedError
 from dacgraph.solvers._problem import Outcome, Problem
-from dacgraph.transforms._day_network import arcs_along, over_steps, plain_network
+from dacgraph.transforms._day_network import arcs_along
 
 
 def ilp(problem: Problem, monitor: Monitor) -> Outcome:
@@ -70,22 +68,6 @@ def best_hint(problem: Problem) -> Outcome:
     for plan in problem.hints:
         best = best.joined(priced(problem, plan))
     return best
-
-
-def priced(problem: Problem, plan: Plan) -> Outcome:
-    """The plan at its true cost, or nothing if it breaks a rule."""
-    network = plain_network(problem.instance, problem.weights)
-    rules = over_steps(problem.instance, [problem.permanence, problem.quiescence, *problem.resources])
-    label = root_of(network, rules)
-    for arc in arcs_along(problem.instance, plan).tolist():
-        following = follow(
-            rules, label, arc, network.view(arc), network.heads.item(arc), network.costs.item(arc)
-        )
-        if following is None:
-            return Outcome()
-        label = following
-    cost = final_cost(rules, label)
-    return Outcome(plan, cost) if cost < math.inf else Outcome()
 
 
 def _plan_of(problem: Problem, nodes: IntArray) -> Plan:
