@@ -103,7 +103,9 @@ class Relaxation:
             yield known()
         if tabulate_together(_MOST_ARCS):
             yield known()
-        if self._nest([*joint.values()] or unfoldings, _MOST_BUILT_ARCS, monitor):
+        # This is so dear that it pays only where it is exact.
+        of_all = [one for places, one in joint.items() if len(at(places)(resources)) == len(resources)]
+        if self._nest(of_all if resources[1:] else unfoldings, _MOST_BUILT_ARCS, monitor):
             yield known()
 
     def _budget(self, budget: ArcBudget) -> BudgetBounds:

@@ -219,7 +219,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--day", action="append", choices=known, help="by default, all")
     parser.add_argument("--rule", action="append", choices=names, metavar="RULE", help=", ".join(names))
-    parser.add_argument("--cap", type=float, default=20, help="seconds for one solve (20)")
+    parser.add_argument("--cap", type=float, default=30, help="seconds for one solve (30)")
     parser.add_argument(
         "--compiled",
         action=argparse.BooleanOptionalAction,

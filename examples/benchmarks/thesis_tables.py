@@ -94,7 +94,7 @@ def print_table(title, families, row_of):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--time-limit", type=float, default=15, help="seconds for each solve (default 15)")
+    parser.add_argument("--time-limit", type=float, default=60, help="seconds for each solve (default 60)")
     parser.add_argument("--seeds", type=int, default=1, help="instances in each family (default 1)")
     parser.add_argument("--merge", type=int, nargs="+", default=[1, 3, 5, 7, 9], help="the families' sizes")
     options = parser.parse_args()
