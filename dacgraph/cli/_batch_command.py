@@ -53,7 +53,7 @@ class Settings(Group):
 
 
 def batch(
-    inputs: Annotated[list[Path], Argument(metavar="INPUT...", help="Instance files, folders, workbooks.")],
+    inputs: Annotated[list[Path], Argument(metavar="INPUT", help="Instance files, folders, workbooks.")],
     *,
     output: Annotated[Path, output_option("FILE.csv", "The results table. A batch goes on from it.")],
     dates: Annotated[

@@ -12,6 +12,11 @@ import typer.main
 
 from dacgraph._errors import InputError
 
+_NUMBER_FORMS = {
+    "int_parsing": "a whole number with no unit, such as 3",
+    "float_parsing": "a number with no unit, such as 0.5",
+}
+
 
 @attrs.frozen
 class Group:
@@ -95,7 +100,7 @@ def parsed(group: Any, words: Sequence[str]) -> Group:
     try:
         found: Group = _parser(group).main(words, "dacgraph", standalone_mode=False)
     except typer.TyperException as error:
-        raise InputError(error.message) from None
+        raise InputError(bad_number(error) or error.message) from None
     return found
 
 
@@ -115,3 +120,12 @@ def _fields(group: type[Group]) -> list["attrs.Attribute[Any]"]:
 
 def _is_group(annotation: object) -> TypeGuard[type[Group]]:
     return isinstance(annotation, type) and issubclass(annotation, Group)
+
+
+def bad_number(error: typer.TyperException) -> str | None:
+    """Words for a number that cannot be read. Typer's own give neither the value nor the form to use."""
+    parameter = getattr(error, "param", None)
+    for fault in getattr(error.__cause__, "errors", list)():
+        if parameter is not None and (form := _NUMBER_FORMS.get(fault["type"])):
+            return f'{parameter.opts[0]} must be {form}, not "{fault["input"]}"'
+    return None
