@@ -100,8 +100,17 @@ def parsed(group: Any, words: Sequence[str]) -> Group:
     try:
         found: Group = _parser(group).main(words, "dacgraph", standalone_mode=False)
     except typer.TyperException as error:
-        raise InputError(bad_number(error) or error.message) from None
+        raise InputError(reworded(error, error.message)) from None
     return found
+
+
+def reworded(error: typer.TyperException, message: str) -> str:
+    """Typer's `message` in plain words. For a bad number it gives neither the value nor the form to use."""
+    parameter = getattr(error, "param", None)
+    for fault in getattr(error.__cause__, "errors", list)():
+        if parameter is not None and (form := _NUMBER_FORMS.get(fault["type"])):
+            return f'{parameter.opts[0]} must be {form}, not "{fault["input"]}"'
+    return message.replace("Value error, ", "")
 
 
 @functools.cache
@@ -120,12 +129,3 @@ def _fields(group: type[Group]) -> list["attrs.Attribute[Any]"]:
 
 def _is_group(annotation: object) -> TypeGuard[type[Group]]:
     return isinstance(annotation, type) and issubclass(annotation, Group)
-
-
-def bad_number(error: typer.TyperException) -> str | None:
-    """Words for a number that cannot be read. Typer's own give neither the value nor the form to use."""
-    parameter = getattr(error, "param", None)
-    for fault in getattr(error.__cause__, "errors", list)():
-        if parameter is not None and (form := _NUMBER_FORMS.get(fault["type"])):
-            return f'{parameter.opts[0]} must be {form}, not "{fault["input"]}"'
-    return None

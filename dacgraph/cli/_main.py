@@ -16,7 +16,7 @@ from dacgraph._version import __version__
 from dacgraph.airspace import InputWarning
 from dacgraph.cli._batch_command import batch
 from dacgraph.cli._file_commands import export, generate, geojson, nest
-from dacgraph.cli._groups import bad_number, flattened
+from dacgraph.cli._groups import flattened, reworded
 from dacgraph.cli._path_commands import rcspp, tsp
 from dacgraph.cli._plan_commands import check, demo, front, report, solve
 from dacgraph.cli._terminal import note, say, say_json
@@ -53,7 +53,7 @@ def _status(arguments: Sequence[str]) -> int:
     except (InputError, MissingExtraError) as error:
         note(f"error: {error}")
     except typer.TyperException as error:
-        note(f"error: {bad_number(error) or error.format_message().replace('Value error, ', '')}")
+        note(f"error: {reworded(error, error.format_message())}")
         if (context := getattr(error, "ctx", None)) is not None:
             note(f"See: {context.command_path} --help")
     except OSError as error:

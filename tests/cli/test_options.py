@@ -140,6 +140,7 @@ def test_a_scenario_may_be_another_day_of_the_input(run):
         ("batch day.json -o r.csv --vary gama=1", 'Did you mean "gamma"'),
         ("batch day.json -o r.csv --vary gamma", "write it as OPTION=A,B"),
         ("batch day.json -o r.csv --vary gamma=1,x", "--vary gamma=1,x: --gamma must be a whole number"),
+        ("batch centre -o r.csv --vary demand=foo", "--vary demand=foo: 'foo' is not one of"),
         ("batch day.json -o r.csv --vary staffing=maybe", "neither yes nor no"),
         ("batch day.json -o r.csv --vary gamma=1 --gamma 2", "--gamma is given for every solve too"),
         ("batch centre -o r.csv --dates 2030-06-02..2030-06-01", "ends before it starts"),
@@ -152,3 +153,17 @@ def test_an_option_that_cannot_be_honoured_is_refused(run, line, message):
     ended = run(line, "--json")
     assert (ended.status, ended.out) == (2, "")
     assert message in ended.err
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "form"),
+    [
+        ("--demand-margin", "15%", "a number with no unit, such as 0.5"),
+        ("--capacity-scale", "0,9", "a number with no unit, such as 0.5"),
+        ("--permanence", "15min", "a whole number with no unit, such as 3"),
+        ("--best", "2.5", "a whole number with no unit, such as 3"),
+    ],
+)
+def test_a_bad_number_is_shown_beside_the_form_to_use(run, option, value, form):
+    ended = run("solve centre", option, value)
+    assert (ended.status, ended.err.splitlines()[0]) == (2, f'error: {option} must be {form}, not "{value}"')

@@ -35,20 +35,6 @@ def test_each_command_has_help(run, command):
     assert (ended.status, "--json" in ended.out) == (0, True)
 
 
-@pytest.mark.parametrize(
-    ("option", "value", "form"),
-    [
-        ("--demand-margin", "15%", "a number with no unit, such as 0.5"),
-        ("--capacity-scale", "0,9", "a number with no unit, such as 0.5"),
-        ("--permanence", "15min", "a whole number with no unit, such as 3"),
-        ("--best", "2.5", "a whole number with no unit, such as 3"),
-    ],
-)
-def test_a_bad_number_is_shown_beside_the_form_to_use(run, option, value, form):
-    ended = run("solve centre", option, value)
-    assert (ended.status, ended.err.splitlines()[0]) == (2, f'error: {option} must be {form}, not "{value}"')
-
-
 def test_the_module_runs_again_and_again_in_one_process(monkeypatch):
     costs = []
     for more in (["--max-switches", "0"], [], ["--forbid", "a"], []):
