@@ -8,6 +8,9 @@ from dacgraph._version import __version__
 from dacgraph.io._read import read
 from dacgraph.io._write import write
 from dacgraph.model import (
+    During,
+    EachConfiguration,
+    EachSector,
     Forbid,
     Gamma,
     Instance,
@@ -28,6 +31,9 @@ from dacgraph.model import (
     SoftPermanence,
     Step,
     StepBudget,
+    StepCost,
+    StepFilter,
+    SupportsParts,
     SupportsRows,
     SupportsValidate,
     SupportsViolations,
@@ -42,6 +48,9 @@ from dacgraph.model import (
 from dacgraph.solvers import Explanation, Front, TourResult, explain, front, solve, solve_tsp
 
 __all__ = [
+    "During",
+    "EachConfiguration",
+    "EachSector",
     "Explanation",
     "Forbid",
     "Front",
@@ -65,6 +74,9 @@ __all__ = [
     "SoftPermanence",
     "Step",
     "StepBudget",
+    "StepCost",
+    "StepFilter",
+    "SupportsParts",
     "SupportsRows",
     "SupportsValidate",
     "SupportsViolations",

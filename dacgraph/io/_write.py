@@ -71,7 +71,7 @@ def _report_losses(instance: Instance, path: Path) -> None:
 def _write(instance: Instance, path: Path, model: str | None, resources: Sequence[Rule]) -> None:
     name = path.name.lower()
     if name.endswith((".mps", ".lp")):
-        from dacgraph.solvers._ilp_export import write_model
+        from dacgraph.solvers._ilp._export import write_model
 
         with atomic_path(path) as draft:
             write_model(instance, resources, "ilp-tight" if model is None else model, draft)

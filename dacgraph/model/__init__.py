@@ -4,7 +4,15 @@ from dacgraph.model._budgets import MaxSectorPeriods, MaxSwitches, StepBudget
 from dacgraph.model._check import Verdict, check
 from dacgraph.model._instance import Instance
 from dacgraph.model._pace import MaxDwell, MaxSwitchesInWindow, SoftPermanence
-from dacgraph.model._protocols import Row, SupportsRows, SupportsValidate, SupportsViolations, Violation
+from dacgraph.model._parts import During, EachConfiguration, EachSector, StepCost, StepFilter
+from dacgraph.model._protocols import (
+    Row,
+    SupportsParts,
+    SupportsRows,
+    SupportsValidate,
+    SupportsViolations,
+    Violation,
+)
 from dacgraph.model._result import Result, Run
 from dacgraph.model._sector_permanence import SectorPermanence
 from dacgraph.model._stateless import Forbid, Require, SectorChangeCost, SectorPeriodCost, SwitchCost
@@ -14,6 +22,9 @@ from dacgraph.model._uncertainty import Gamma, WorstCase, average
 from dacgraph.model._values import OperatedScheme, Transition
 
 __all__ = [
+    "During",
+    "EachConfiguration",
+    "EachSector",
     "Forbid",
     "Gamma",
     "Instance",
@@ -34,6 +45,9 @@ __all__ = [
     "SoftPermanence",
     "Step",
     "StepBudget",
+    "StepCost",
+    "StepFilter",
+    "SupportsParts",
     "SupportsRows",
     "SupportsValidate",
     "SupportsViolations",

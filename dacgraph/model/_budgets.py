@@ -11,15 +11,10 @@ from dacgraph._errors import InputError
 from dacgraph.model._check import steps_along
 from dacgraph.model._clock import figure
 from dacgraph.model._instance import Instance
-from dacgraph.model._measures import sector_periods_by_arc, switches_by_arc
 from dacgraph.model._protocols import Row, Violation
 from dacgraph.model._step import Step, sectors_of
 from dacgraph.model._values import cost_value, whole_number
-from dacgraph.rcspp._monitor import Monitor, StoppedError
-from dacgraph.rcspp._network import FloatArray
-from dacgraph.rcspp._resources import _slack
-
-_POLL_EVERY = 4096
+from dacgraph.rcspp._resources import slack
 
 
 def _most_switches(limit: int) -> int:
@@ -68,11 +63,9 @@ class MaxSwitches:
         later = itertools.product(range(2, instance.periods + 1), instance.configurations)
         yield Row(starts=dict.fromkeys(later, 1), upper=self.limit)
 
-    def _arc_budget(self, instance: Instance, monitor: Monitor) -> tuple[FloatArray, float]:
-        return switches_by_arc(instance), self.limit
-
-    def _after(self, steps: Sequence[Step]) -> int:
-        return min(sum(step.is_switch for step in steps), self.limit)
+    def after_breach(self, used: int, step: Step) -> int:
+        """A past that overspent leaves nothing."""
+        return self.limit
 
 
 @final
@@ -120,11 +113,9 @@ class MaxSectorPeriods:
         cells = itertools.product(range(1, instance.periods + 1), sectors_of(instance).items())
         yield Row(active={(period, name): len(opened) for period, (name, opened) in cells}, upper=self.limit)
 
-    def _arc_budget(self, instance: Instance, monitor: Monitor) -> tuple[FloatArray, float]:
-        return sector_periods_by_arc(instance), self.limit
-
-    def _after(self, steps: Sequence[Step]) -> int:
-        return min(sum(len(step.sectors) for step in steps), self.limit)
+    def after_breach(self, used: int, step: Step) -> int:
+        """A past that overspent leaves nothing."""
+        return self.limit
 
 
 @final
@@ -132,13 +123,10 @@ class MaxSectorPeriods:
 class StepBudget:
     """Keep a sum of your own, over the steps of a plan, to `limit`. The state is the sum so far.
 
-    Prefer it to a resource that adds up by itself: `solve` then knows that the rule is a sum, and gives
-    it a bound of its own and a row in the integer model.
-
     Parameters
     ----------
     amount
-        What a `Step` uses: a finite number >= 0. It is called once for each arc of the instance.
+        What a `Step` uses: a finite number >= 0.
     limit
         The most that a plan may use. Rounding is forgiven, so 0.1 + 0.2 fits in 0.3.
 
@@ -178,27 +166,13 @@ class StepBudget:
         amounts = [self._used_by(step) for step in steps_along(instance, plan)]
         return _overspending("step-budget", "uses {}", amounts, self.limit)
 
-    def _arc_budget(self, instance: Instance, monitor: Monitor) -> tuple[FloatArray, float]:
-        dag = instance._dag
-        amounts, nodes = np.zeros(len(dag.heads)), [instance._node_name(node) for node in range(dag.sink + 1)]
-        for arc, (tail, head, cost) in enumerate(
-            zip(dag.tails.data, dag.heads.data, dag.costs.data, strict=True)
-        ):
-            if arc % _POLL_EVERY == _POLL_EVERY - 1 and monitor.should_stop():
-                raise StoppedError
-            (period, name), (_, previous) = nodes[head], nodes[tail]
-            if name is not None:
-                amounts[arc] = self._used_by(
-                    Step(period, name, previous, previous not in (None, name), cost, instance)
-                )
-        return amounts, self._ceiling
-
-    def _after(self, steps: Sequence[Step]) -> float:
-        return min(sum(map(self._used_by, steps)), self.limit)
+    def after_breach(self, used: float, step: Step) -> float:
+        """A past that overspent leaves nothing."""
+        return self.limit
 
     @property
     def _ceiling(self) -> float:
-        return self.limit + _slack(self.limit)
+        return self.limit + slack(self.limit)
 
     def _used_by(self, step: Step) -> float:
         amount = self.amount(step)
@@ -211,7 +185,7 @@ class StepBudget:
 
 def _overspending(rule: str, use: str, amounts: Sequence[float], limit: float) -> Iterator[Violation]:
     for period, used in enumerate(itertools.accumulate(amounts), 1):
-        if used > limit + _slack(limit):
+        if used > limit + slack(limit):
             total = use.format(figure(sum(amounts)))
             yield Violation(rule, period, f"the limit of {figure(limit)} is passed here: the plan {total}")
             return

@@ -3,7 +3,7 @@
 import bisect
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -12,7 +12,6 @@ from dacgraph._errors import InputError
 from dacgraph.model._clock import figure
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Rule, Violation
-from dacgraph.model._steadiness import Permanence, Quiescence
 from dacgraph.model._step import Step
 from dacgraph.model._values import require_known
 from dacgraph.rcspp._composite import ability, compose, describe
@@ -112,16 +111,19 @@ def audit(instance: Instance, plan: Sequence[str], resources: Sequence[Rule], pa
         cost = math.fsum(term for term in (*excess, *prices) if not math.isnan(term))
     has_cost = all(violation.period <= past for violation in violations)
 
-    rules: list[Rule] = [Permanence(instance.permanence), Quiescence(instance.quiescence), *resources]
-    for rule in rules:
-        if isinstance(rule, Permanence):
-            violations += _short_runs(runs, rule)
-        elif isinstance(rule, Quiescence):
-            violations += early_returns(runs, rule)
+    violations += _short_runs(runs, lambda _: instance.permanence)
+    violations += early_returns(runs, lambda _: instance.quiescence)
+    steps = steps_of(instance, plan, excess, prices) if resources else []
+    for rule in resources:
+        if permanence_of := ability(rule, "permanence_of"):
+            violations += _short_runs(runs, permanence_of)
+        elif quiescence_of := ability(rule, "quiescence_of"):
+            violations += early_returns(runs, quiescence_of)
         else:
-            replay = Replay(rule, steps_of(instance, plan, excess, prices))
-            cost += replay.penalty
             own_words = ability(rule, "violations")
+            if not own_words or ability(rule, "penalty") or ability(rule, "final_penalty"):
+                replay = Replay(rule, steps)
+                cost += replay.penalty
             violations += own_words(instance, plan) if own_words else replay.violations
     sectors = instance.sectors
     return Verdict(
@@ -150,7 +152,7 @@ def _transition_costs(instance: Instance, runs: Sequence[Span]) -> list[float]:
     prices = [0.0 if instance.implicit_stay else math.nan] * instance.periods
     places_of: dict[str, list[int]] = {}
     for place, (name, first, _) in enumerate(runs):
-        prices[first - 1] = math.nan if place else 0.0
+        prices[first - 1] = math.nan if place and instance._listed is not None else 0.0
         places_of.setdefault(name, []).append(place)
     all_day = (1, instance.periods)
     for name, places in places_of.items():
@@ -180,18 +182,18 @@ def _missing(plan: Sequence[str], excess: Sequence[float], prices: Sequence[floa
             )
 
 
-def _short_runs(runs: Sequence[Span], rule: Permanence) -> Iterator[Violation]:
+def _short_runs(runs: Sequence[Span], permanence_of: Callable[[str], int]) -> Iterator[Violation]:
     for name, first, last in runs[:-1]:
-        if (length := last - first + 1) < (needed := rule.by_configuration.get(name, rule.periods)):
+        if (length := last - first + 1) < (needed := permanence_of(name)):
             message = f'"{name}" is left after {length} of the {needed} periods that it must last'
             yield Violation("permanence", last + 1, message)
 
 
-def early_returns(runs: Sequence[Span], rule: Quiescence) -> Iterator[Violation]:
+def early_returns(runs: Sequence[Span], quiescence_of: Callable[[str], int]) -> Iterator[Violation]:
     last_active: dict[str, int] = {}
     for name, first, last in runs:
         if name in last_active:
-            rested, needed = first - last_active[name] - 1, rule.by_configuration.get(name, rule.periods)
+            rested, needed = first - last_active[name] - 1, quiescence_of(name)
             if rested < needed:
                 message = f'"{name}" returns after {rested} of the {needed} periods that it must rest'
                 yield Violation("quiescence", first, message)
@@ -216,24 +218,35 @@ def steps_of(
 
 
 class Replay:
-    """A resource run along steps. One that it forbids is noted, and leaves the state as it was."""
+    """A resource run along steps. One that it forbids is noted, and leaves the state as it was, unless the
+    resource has `after_breach`."""
 
-    def __init__(self, resource: Rule, steps: Sequence[Step]) -> None:
-        rules, name = compose([resource]), describe(resource)
-        self.violations: list[Violation] = []
-        self.penalty = 0.0
+    def __init__(self, resource: Rule, steps: Sequence[Any], is_finished: bool = True) -> None:
+        rules, after_breach = compose([resource]), ability(resource, "after_breach")
+        self._resource, self.penalty, self.forbidden = resource, 0.0, list[Any]()
         states = rules.start
         for step in steps:
             following = rules.extend(states, step)
             if following is None:
-                self.violations.append(
-                    Violation(name, step.period, f'it forbids "{step.configuration}" here')
-                )
-                continue
-            self.penalty += rules.penalty(states, step) if rules.penalty else 0.0
+                self.forbidden.append(step)
+                following = (after_breach(states[0], step),) if after_breach else states
+            elif rules.penalty:
+                self.penalty += rules.penalty(states, step)
             states = following
         self.state: Any = states[0]
-        if steps and steps[-1].period == steps[-1].instance.periods:
-            self.penalty += rules.final_penalty(states) if rules.final_penalty else 0.0
-            if not rules.accepts(states):
-                self.violations.append(Violation(name, len(steps), "it does not accept the finished plan"))
+        self.rejected: Any = steps[-1] if is_finished and not rules.accepts(states) else None
+        if is_finished and rules.final_penalty:
+            self.penalty += rules.final_penalty(states)
+
+    @property
+    def price(self) -> float:
+        """The penalty, or infinity if the resource does not allow the steps."""
+        return math.inf if self.forbidden or self.rejected else self.penalty
+
+    @property
+    def violations(self) -> Iterator[Violation]:
+        name = describe(self._resource)
+        for step in self.forbidden:
+            yield Violation(name, step.period, f'it forbids "{step.configuration}" here')
+        if self.rejected is not None:
+            yield Violation(name, self.rejected.period, "it does not accept the finished plan")

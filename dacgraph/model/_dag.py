@@ -15,6 +15,8 @@ from dacgraph.rcspp._network import FloatArray, IntArray
 BoolArray = NDArray[np.bool_]
 DEFAULT_MAX_ARCS = 200_000_000
 _CELLS_AT_ONCE = 2**20
+# The tail of a switch that every node of a period shares, and that tail's configuration.
+ANY, UNKNOWN = -1, -2
 
 
 @attrs.frozen(eq=False)
@@ -23,6 +25,9 @@ class Dag:
 
     Arcs are grouped by tail, a stay before the switches. Configurations are numbered in the instance's
     order, and the two ends have -1. An arc costs its transition plus its head's excess. All is read-only.
+
+    Where every switch is allowed and free, a DAG may be `is_shared`. Then one arc from ANY stands for all the
+    switches into a node. These arcs come last, in the order of their heads, and `offsets` leaves them out.
     """
 
     node_at: IntArray  # [period - 1, configuration], -1 where not available
@@ -38,18 +43,22 @@ class Dag:
     def sink(self) -> int:
         return len(self.period_of) - 1
 
+    @property
+    def is_shared(self) -> bool:
+        return bool(len(self.heads) > self.offsets[-1])
+
     def by_node(self, table: FloatArray) -> FloatArray:
         """From a [configuration, period - 1] table, each node's value; 0 at the two ends."""
         return np.concatenate([[0.0], table[self.configuration_of[1:-1], self.period_of[1:-1] - 1], [0.0]])
 
-    def arcs_by_period(self) -> list[slice]:
-        """The arcs that leave each period from 0 to T."""
-        return [slice(*ends) for ends in itertools.pairwise(self.offsets[self.levels[:-1]].tolist())]
+    def previous(self) -> IntArray:
+        """By arc, the configuration of its tail."""
+        return np.append(self.configuration_of, np.int32(UNKNOWN))[self.tails]
 
     def is_switch(self) -> BoolArray:
         """By arc. Those from the source and to the sink are no switches."""
-        left, entered = self.configuration_of[self.tails], self.configuration_of[self.heads]
-        switches: BoolArray = (left != entered) & (left >= 0) & (entered >= 0)
+        left, entered = self.previous(), self.configuration_of[self.heads]
+        switches: BoolArray = (left != entered) & (left != -1) & (entered != -1)
         return switches
 
     def stay_arcs(self) -> IntArray:
@@ -77,6 +86,7 @@ def build_dag(
     transitions: Sequence[Transition],
     implicit_stay: bool,
     max_arcs: int,
+    shares_switches: bool = False,
 ) -> Dag:
     """`excess` is a [configuration, period - 1] table with NaN where not available."""
     available = np.ascontiguousarray(~np.isnan(excess.T))
@@ -100,7 +110,11 @@ def build_dag(
         heads = node_at[period + 1, pairs.destinations[pair]]
         parts.append((node_at[period, pairs.origins[pair]], heads, pairs.costs[pair] + node_excess[heads]))
     parts.append((closing, np.full_like(closing, sink), np.zeros(len(closing))))
+    shared = np.arange(len(opening) + 1, sink if shares_switches else 0, dtype=np.int32)
+    parts.append((np.full_like(shared, ANY), shared, node_excess[shared]))
     tails, heads, costs = map(np.concatenate, zip(*parts, strict=True))
+    if shares_switches and len(heads) > max_arcs:
+        raise too_many_arcs(max_arcs)
 
     period_of = np.concatenate([[0], rows + 1, [periods + 1]]).astype(np.int32)
     dag = Dag(
@@ -108,7 +122,7 @@ def build_dag(
         period_of=period_of,
         configuration_of=np.concatenate([[-1], columns, [-1]]).astype(np.int32),
         levels=np.searchsorted(period_of, np.arange(periods + 3)),
-        offsets=np.searchsorted(tails, np.arange(sink + 2, dtype=np.int32)),
+        offsets=np.searchsorted(tails[: len(tails) - len(shared)], np.arange(sink + 2, dtype=np.int32)),
         tails=tails,
         heads=heads,
         costs=costs,

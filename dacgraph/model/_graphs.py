@@ -3,20 +3,19 @@
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
 from dacgraph._errors import InputError
+from dacgraph.model._dag import Dag
 from dacgraph.model._values import Transition, cost_value, is_number
 from dacgraph.rcspp._graphs import nodes_and_edges
 
 if TYPE_CHECKING:
     import rustworkx
-
-    from dacgraph.model._instance import Instance
 
 Node = tuple[int, Any]
 _ARCS_AT_ONCE = 2**16
@@ -29,12 +28,18 @@ class Edge:
     cost: float
 
 
-def to_rustworkx(instance: "Instance") -> "rustworkx.PyDiGraph[Any, Any]":
+def node_names(dag: Dag, configurations: Sequence[str]) -> list[Node]:
+    names = map([*configurations, None].__getitem__, dag.configuration_of.tolist())
+    return list(zip(dag.period_of.tolist(), names, strict=True))
+
+
+def to_rustworkx(
+    dag: Dag, configurations: Sequence[str], notes: dict[str, Any]
+) -> "rustworkx.PyDiGraph[Any, Any]":
     import rustworkx
 
-    dag = instance._dag
-    graph: rustworkx.PyDiGraph[Any, Any] = rustworkx.PyDiGraph(attrs={"instance": instance})
-    graph.add_nodes_from([instance._node_name(node) for node in range(dag.sink + 1)])
+    graph: rustworkx.PyDiGraph[Any, Any] = rustworkx.PyDiGraph(attrs=notes)
+    graph.add_nodes_from(node_names(dag, configurations))
     # Payloads are immutable, so arcs of one cost share one.
     payloads = {cost: Edge(cost) for cost in np.unique(dag.costs).tolist()}
     for first in range(0, len(dag.heads), _ARCS_AT_ONCE):
@@ -45,12 +50,10 @@ def to_rustworkx(instance: "Instance") -> "rustworkx.PyDiGraph[Any, Any]":
     return graph
 
 
-def to_networkx(instance: "Instance") -> Any:
+def to_networkx(dag: Dag, configurations: Sequence[str], notes: dict[str, Any]) -> Any:
     import networkx
 
-    dag = instance._dag
-    names = [instance._node_name(node) for node in range(dag.sink + 1)]
-    graph = networkx.DiGraph(name=instance.name, instance=instance)
+    names, graph = node_names(dag, configurations), networkx.DiGraph(**notes)
     graph.add_nodes_from(names)
     arcs = zip(dag.tails.tolist(), dag.heads.tolist(), dag.costs.tolist(), strict=True)
     graph.add_weighted_edges_from((names[tail], names[head], cost) for tail, head, cost in arcs)
@@ -133,20 +136,21 @@ def _cost_in(data: Any) -> Any:
     return data if is_number(data) else getattr(data, "cost", getattr(data, "weight", None))
 
 
-def _origin_of(graph: Any, periods: int) -> "Instance | None":
+def _origin_of(graph: Any, periods: int) -> Any:
+    """The instance that the graph came from, if it still has as many periods."""
     notes = graph.graph if hasattr(graph, "is_multigraph") else graph.attrs
     origin = notes.get("instance") if isinstance(notes, Mapping) else None
     return origin if getattr(origin, "periods", None) == periods else None
 
 
-def _inherited(origin: "Instance", excess: Mapping[str, Any]) -> dict[str, Any]:
+def _inherited(origin: Any, excess: Mapping[str, Any]) -> dict[str, Any]:
     """The origin's other data, less what does not cover the edited graph."""
     kept = {
         name: getattr(origin, name)
         for name in ("name", "period_minutes", "permanence", "quiescence", "operated")
     }
     if len(excess) == len(origin.excess):
-        kept |= {"sectors": origin.sectors, "ranking": origin.ranking}
+        kept |= {name: getattr(origin, name) for name in ("sectors", "ranking", "demand", "capacity")}
         if origin.deviation and not any(
             (np.isnan(origin.deviation[name]) & ~np.isnan(row)).any() for name, row in excess.items()
         ):

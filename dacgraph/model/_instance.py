@@ -22,8 +22,10 @@ if TYPE_CHECKING:
 _GRAPH_ARGUMENTS = ("excess", "transitions", "implicit_stay", "max_arcs")
 _OTHER_ARGUMENTS = (
     *("permanence", "quiescence", "name", "period_minutes"),
-    *("sectors", "deviation", "ranking", "operated"),
+    *("sectors", "deviation", "ranking", "operated", "demand", "capacity"),
 )
+# A day that allows every switch, and has more arcs than this, stores each switch into a node only once.
+MOST_LISTED_ARCS = 4_000_000
 
 
 @attrs.frozen(init=False, eq=False, repr=False, slots=False)
@@ -52,8 +54,11 @@ class Instance:
         What makes a plan best, in order: ``"cost"``, and any of ``"sector-periods"`` and ``"switches"``.
     operated
         The `OperatedScheme` to compare plans with.
+    demand, capacity
+        For each sector, a number >= 0 per period, for the rules that look at the traffic.
     max_arcs
-        A larger instance is refused before its memory is taken.
+        A larger instance is refused before its memory is taken. A large day that allows every switch stores
+        two arcs a node, and is refused only when its explicit graph is asked for.
 
     Attributes
     ----------
@@ -69,7 +74,6 @@ class Instance:
     """
 
     excess: Mapping[str, FloatArray]
-    transitions: tuple[Transition, ...]
     permanence: int
     quiescence: int
     implicit_stay: bool
@@ -79,13 +83,16 @@ class Instance:
     deviation: Mapping[str, FloatArray] | None
     ranking: tuple[str, ...]
     operated: OperatedScheme | None
+    demand: Mapping[str, FloatArray] | None
+    capacity: Mapping[str, FloatArray] | None
     max_arcs: int
     periods: int
     configurations: tuple[str, ...]
     _number_of: Mapping[str, int]
+    _listed: tuple[Transition, ...] | None  # None: every switch is allowed
     _leaving: Mapping[str, Sequence[Transition]]
     _excess_table: FloatArray  # [configuration, period - 1]
-    _dag: Dag
+    _stored: Dag  # with the same nodes as `_dag`, but perhaps with shared switches
 
     def __init__(
         self,
@@ -101,6 +108,8 @@ class Instance:
         deviation: Table | None = None,
         ranking: Sequence[str] = ("cost",),
         operated: OperatedScheme | None = None,
+        demand: Table | None = None,
+        capacity: Table | None = None,
         max_arcs: int = DEFAULT_MAX_ARCS,
     ) -> None:
         _values.require_rows("excess", excess)
@@ -110,15 +119,15 @@ class Instance:
         if not isinstance(implicit_stay, bool | np.bool_):
             raise InputError(f"implicit_stay must be true or false, not {implicit_stay!r}")
         table = _values.number_table("excess", excess, names, len(excess[names[0]]))
-        listed = _every_switch(names, table, max_arcs) if transitions is None else tuple(transitions)
+        listed = None if transitions is None else tuple(transitions)
         leaving: dict[str, list[Transition]] = {}
-        for place, transition in enumerate(listed, 1):
+        for place, transition in enumerate(listed or (), 1):
             if not isinstance(transition, Transition) or not isinstance(transition.origin, str):
                 raise InputError(f"transition {place} must be a Transition between names, not {transition!r}")
             leaving.setdefault(transition.origin, []).append(transition)
         vars(self).update(
             excess=MappingProxyType(dict(zip(names, table, strict=True))),
-            transitions=listed,
+            _listed=listed,
             implicit_stay=bool(implicit_stay),
             max_arcs=max_arcs,
             periods=table.shape[1],
@@ -127,8 +136,54 @@ class Instance:
             _leaving=leaving,
             _excess_table=table,
         )
-        self._describe(permanence, quiescence, name, period_minutes, sectors, deviation, ranking, operated)
-        vars(self)["_dag"] = build_dag(table, self._number_of, listed, implicit_stay, max_arcs)
+        self._describe(
+            permanence,
+            quiescence,
+            name,
+            period_minutes,
+            sectors,
+            deviation,
+            ranking,
+            operated,
+            demand,
+            capacity,
+        )
+        is_large = _arcs_of_every_switch(table) > MOST_LISTED_ARCS
+        if is_large and implicit_stay and (listed is None or _is_every_switch(listed, names)):
+            vars(self)["_stored"] = build_dag(
+                table, self._number_of, (), True, max_arcs, shares_switches=True
+            )
+        else:
+            vars(self)["_stored"] = self._dag
+
+    @functools.cached_property
+    def transitions(self) -> tuple[Transition, ...]:
+        """The `Transition` objects, as they were given, or else those of every switch."""
+        if self._listed is not None:
+            return self._listed
+        names = self.configurations
+        if len(names) * (len(names) - 1) > self.max_arcs:
+            raise too_many_arcs(self.max_arcs)
+        others = (names[:place] + names[place + 1 :] for place in range(len(names)))
+        return tuple(Transition(name, to) for name, to in zip(names, others, strict=True) if to)
+
+    @functools.cached_property
+    def _dag(self) -> Dag:
+        """With every arc."""
+        table = self._excess_table
+        if self._listed is None and _arcs_of_every_switch(table) - np.isfinite(table).sum() > self.max_arcs:
+            raise too_many_arcs(self.max_arcs)
+        return build_dag(table, self._number_of, self.transitions, self.implicit_stay, self.max_arcs)
+
+    @functools.cached_property
+    def _sector_names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for opened in (self.sectors or {}).values() for name in opened))
+
+    @property
+    def _arc_count(self) -> int:
+        return (
+            _arcs_of_every_switch(self._excess_table) if self._stored.is_shared else len(self._stored.heads)
+        )
 
     def _describe(
         self,
@@ -140,6 +195,8 @@ class Instance:
         deviation: Table | None,
         ranking: Sequence[str],
         operated: OperatedScheme | None,
+        demand: Table | None,
+        capacity: Table | None,
     ) -> None:
         """Check and set all that leaves the graph as it is."""
         if not isinstance(name, str):
@@ -159,6 +216,10 @@ class Instance:
             deviation=None if deviation is None else self._checked_deviation(deviation),
             ranking=_values.checked_ranking(ranking, sectors is not None),
             operated=operated,
+        )
+        vars(self).update(
+            demand=_values.sector_table("demand", demand, self.sectors, self.periods),
+            capacity=_values.sector_table("capacity", capacity, self.sectors, self.periods),
         )
 
     def _checked_deviation(self, deviation: Table) -> Mapping[str, FloatArray]:
@@ -183,9 +244,11 @@ class Instance:
         for name in changes.keys() - known:
             raise InputError(f'an instance has no "{name}" to replace.{did_you_mean(name, known)}')
         if changes.keys() & _GRAPH_ARGUMENTS:
-            return type(self)(**{name: getattr(self, name) for name in known} | changes)
+            return type(self)(**self._arguments() | changes)
         copy = object.__new__(type(self))
-        vars(copy).update({name: value for name, value in vars(self).items() if name != "graph"})
+        vars(copy).update(
+            {name: value for name, value in vars(self).items() if name not in ("graph", "_sector_names")}
+        )
         copy._describe(**{name: getattr(self, name) for name in _OTHER_ARGUMENTS} | changes)
         return copy
 
@@ -197,7 +260,7 @@ class Instance:
     @property
     def sink(self) -> int:
         """The index in `graph` of the node after the last period."""
-        return self._dag.sink
+        return self._stored.sink
 
     @functools.cached_property
     def graph(self) -> "rustworkx.PyDiGraph[Any, Any]":
@@ -206,7 +269,7 @@ class Instance:
         A node's payload is ``(period, configuration)`` and an edge's has ``cost``. Editing the graph does
         not change the instance: hand it to `from_graph`.
         """
-        return _graphs.to_rustworkx(self)
+        return _graphs.to_rustworkx(self._dag, self.configurations, {"instance": self})
 
     def to_networkx(self) -> Any:
         """The transition graph as a new `networkx.DiGraph`, with a ``weight`` on each edge.
@@ -218,7 +281,7 @@ class Instance:
         >>> list(Instance({"a": [3]}).to_networkx().edges(data="weight"))
         [((0, None), (1, 'a'), 3.0), ((1, 'a'), (2, None), 0.0)]
         """
-        return _graphs.to_networkx(self)
+        return _graphs.to_networkx(self._dag, self.configurations, {"name": self.name, "instance": self})
 
     @classmethod
     def from_graph(cls, graph: Any, *, permanence: int | None = None, quiescence: int | None = None) -> Self:
@@ -239,26 +302,30 @@ class Instance:
         return cls(**_graphs.arguments_of(graph) | {rule: n for rule, n in rules.items() if n is not None})
 
     def __reduce__(self) -> tuple[Any, ...]:
-        arguments = {name: getattr(self, name) for name in (*_GRAPH_ARGUMENTS, *_OTHER_ARGUMENTS)}
+        arguments = self._arguments()
         plain: dict[str, Any] = {
             name: dict(value) if isinstance(value, Mapping) else value for name, value in arguments.items()
         }
         return functools.partial(type(self), **plain), ()
+
+    def _arguments(self) -> dict[str, Any]:
+        names = (*_GRAPH_ARGUMENTS, *_OTHER_ARGUMENTS)
+        return {name: self._listed if name == "transitions" else getattr(self, name) for name in names}
 
     def _clock(self, period: int) -> str:
         """When a period starts."""
         return clock((period - 1) * self.period_minutes)
 
     def _node_name(self, node: int) -> tuple[int, str | None]:
-        number = self._dag.configuration_of.item(node)
-        return self._dag.period_of.item(node), None if number < 0 else self.configurations[number]
+        number = self._stored.configuration_of.item(node)
+        return self._stored.period_of.item(node), None if number < 0 else self.configurations[number]
 
     def _facts(self) -> dict[str, str]:
         return {
             "periods": f"{self.periods:,} of {self.period_minutes:g} min",
             "configurations": f"{len(self.configurations):,}",
             "nodes": f"{self.sink + 1:,}",
-            "arcs": f"{len(self._dag.heads):,}",
+            "arcs": f"{self._arc_count:,}",
             "permanence": str(self.permanence),
             "quiescence": str(self.quiescence),
         }
@@ -273,9 +340,13 @@ class Instance:
         return html_table(self.name, [list(self._facts()), list(self._facts().values())])
 
 
-def _every_switch(names: tuple[str, ...], excess: FloatArray, max_arcs: int) -> tuple[Transition, ...]:
-    counts = np.count_nonzero(~np.isnan(excess), axis=0)
-    if max(len(names) * (len(names) - 1), (counts[1:] * (counts[:-1] - 1)).sum()) > max_arcs:
-        raise too_many_arcs(max_arcs)
-    others = (names[:place] + names[place + 1 :] for place in range(len(names)))
-    return tuple(Transition(name, to) for name, to in zip(names, others, strict=True) if to)
+def _arcs_of_every_switch(excess: FloatArray) -> int:
+    counts = np.concatenate([[1], np.count_nonzero(~np.isnan(excess), axis=0), [1]])
+    return int(counts[1:] @ counts[:-1])
+
+
+def _is_every_switch(transitions: Sequence[Transition], names: Sequence[str]) -> bool:
+    known = set(names)
+    return len(transitions) == len(names) == len({one.origin for one in transitions}) and all(
+        one.during is None and not one.cost and {one.origin, *one.to} == known for one in transitions
+    )

@@ -116,7 +116,7 @@ class MaxSwitchesInWindow:
         """Note a switch, unless the window is full."""
         if step.is_switch and len(recent) >= self.limit:
             return None
-        return self._noted(recent, step)
+        return self.after_breach(recent, step)
 
     def dominates(self, recent: Recent, other: Recent) -> bool:
         """No more switches count, and none for longer."""
@@ -143,18 +143,13 @@ class MaxSwitchesInWindow:
             periods = range(first, min(first + self.window, instance.periods + 1))
             yield Row(own=dict.fromkeys(periods, 1), upper=self.limit)
 
-    def _noted(self, recent: Recent, step: Step) -> Recent:
+    def after_breach(self, recent: Recent, step: Step) -> Recent:
+        """A switch too many in the past still counts."""
         if step.is_switch:
             recent = (min(step.period + self.window, step.instance.periods + 1), *recent)
         while recent and recent[-1] <= step.period + 1:
             recent = recent[:-1]
-        return recent
-
-    def _after(self, steps: Sequence[Step]) -> Recent:
-        recent = self.start()
-        for step in steps:
-            recent = self._noted(recent, step)[: self.limit]
-        return recent
+        return recent[: self.limit]
 
 
 @final
@@ -218,7 +213,7 @@ class SoftPermanence:
 
 
 def _availability(instance: Instance, name: str) -> list[bool]:
-    flags: list[bool] = (instance._dag.node_at[:, instance._number_of[name]] >= 0).tolist()
+    flags: list[bool] = (instance._stored.node_at[:, instance._number_of[name]] >= 0).tolist()
     return flags
 
 

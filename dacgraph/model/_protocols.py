@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol
 
 import attrs
 
 from dacgraph.model._instance import Instance
 from dacgraph.model._step import Step
-from dacgraph.rcspp._monitor import Monitor
-from dacgraph.rcspp._network import FloatArray
 from dacgraph.rcspp._protocols import Resource
 
 Rule = Resource[Any, Step]
@@ -119,16 +117,17 @@ class SupportsViolations(Protocol):
         """Each place where `plan` breaks the rule."""
 
 
-# Shortcuts for the rules that ship: the solver reads an array in place of calling `extend` on each arc.
+class SupportsParts(Protocol):
+    """A resource that can restate itself from parts, which `solve` then uses in its place.
 
+    Examples
+    --------
+    >>> import dacgraph
+    >>> class NoSwitchAtAll:
+    ...     def as_parts(self, instance: Instance) -> list[Rule]:
+    ...         return [dacgraph.StepFilter(lambda step: not step.is_switch)]
+    >>> ability: SupportsParts = NoSwitchAtAll()
+    """
 
-@runtime_checkable
-class FoldsIntoCosts(Protocol):
-    def _arc_costs(self, instance: Instance) -> FloatArray:
-        """By arc of the DAG, all that the rule does: its penalty, or infinity where it forbids the arc."""
-
-
-@runtime_checkable
-class IsAdditive(Protocol):
-    def _arc_budget(self, instance: Instance, monitor: Monitor) -> tuple[FloatArray, float]:
-        """By arc of the DAG, an amount >= 0; and the limit on their sum, which is all that the rule asks."""
+    def as_parts(self, instance: Instance, /) -> Iterable[Rule]:
+        """Rules that together allow the same plans, at the same penalties."""

@@ -7,8 +7,9 @@ import attrs
 
 from dacgraph.model._check import spans
 from dacgraph.model._instance import Instance
-from dacgraph.model._protocols import Row, Violation
-from dacgraph.model._step import Step, sectors_of
+from dacgraph.model._parts import EachSector
+from dacgraph.model._protocols import Row, Rule, Violation
+from dacgraph.model._step import SectorStep, Step, sectors_of
 from dacgraph.model._values import whole_number
 
 # The first period in which a sector may be closed, and the sector; soonest first.
@@ -107,8 +108,29 @@ class SectorPermanence:
             held = held[1:]
         return held
 
-    def _after(self, steps: Sequence[Step]) -> Held:
-        held = self.start()
-        for step in steps:
-            held = self._noted(tuple(entry for entry in held if entry[1] in step.sectors), step)
-        return held
+    def after_breach(self, held: Held, step: Step) -> Held:
+        """A sector that the past closed too soon is held no longer."""
+        return self._noted(tuple(entry for entry in held if entry[1] in step.sectors), step)
+
+    def as_parts(self, instance: Instance) -> list[Rule]:
+        """A permanence for each sector."""
+        return [EachSector(_Stint(self.periods))]
+
+
+@attrs.frozen
+class _Stint:
+    periods: int
+
+    def start(self) -> int:
+        return 0
+
+    def extend(self, owed: int, step: SectorStep) -> int | None:
+        if not step.is_open:
+            return None if owed else 0
+        return max(owed - 1, 0) if step.was_open else self.periods - 1
+
+    def dominates(self, owed: int, other: int) -> bool:
+        return owed <= other
+
+    def after_breach(self, owed: int, step: SectorStep) -> int:
+        return 0

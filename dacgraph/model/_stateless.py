@@ -1,21 +1,17 @@
-"""Rules and costs that need no memory. `solve` folds them into the arcs, so they cost it no time."""
+"""Rules and costs that need no memory. `solve` folds any such rule into the arcs."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import final
 
 import attrs
-import numpy as np
 
 from dacgraph._errors import InputError
 from dacgraph.model._check import spans
-from dacgraph.model._dag import BoolArray
 from dacgraph.model._instance import Instance
-from dacgraph.model._measures import sector_periods_by_arc, switches_by_arc
-from dacgraph.model._protocols import Violation
+from dacgraph.model._parts import During, Stateless, StepFilter
+from dacgraph.model._protocols import Rule, Violation
 from dacgraph.model._step import Step, sectors_of
 from dacgraph.model._values import _window, cost_value, require_known
-from dacgraph.rcspp._network import FloatArray
 
 
 def _switch_cost(cost: float) -> float:
@@ -30,24 +26,8 @@ def _sector_cost(cost: float) -> float:
     return cost_value("the cost of opening or closing a sector", cost)
 
 
-class _Stateless:
-    __slots__ = ()
-
-    def start(self) -> tuple[()]:
-        """There is only one state."""
-        return ()
-
-    def extend(self, state: tuple[()], step: Step) -> tuple[()] | None:
-        """Allow the step."""
-        return state
-
-    def clean_state(self) -> tuple[()]:
-        """There is only one state."""
-        return ()
-
-
 @attrs.frozen
-class _InWindow(_Stateless):
+class _InWindow(Stateless):
     configuration: str
     during: tuple[int, int] | None = attrs.field(default=None, kw_only=True, converter=_window)
 
@@ -68,12 +48,6 @@ class _InWindow(_Stateless):
         """Each run in the window, with its first period there."""
         first, last = self.during or (1, len(plan))
         return [(name, first + start - 1) for name, start, _ in spans(plan[first - 1 : last])]
-
-    def _barring(self, instance: Instance, is_barred: BoolArray) -> FloatArray:
-        """Infinite on each arc that enters one of the nodes `is_barred` in the window."""
-        dag, (first, last) = instance._dag, self.during or (1, instance.periods)
-        is_barred = is_barred & (first <= dag.period_of) & (dag.period_of <= last)
-        return np.where(is_barred, math.inf, 0.0)[dag.heads]
 
 
 @final
@@ -101,16 +75,16 @@ class Require(_InWindow):
         """Refuse any other configuration in the window."""
         return None if step.configuration != self.configuration and self._covers(step.period) else state
 
+    def as_parts(self, instance: Instance) -> list[Rule]:
+        """A filter within the window."""
+        is_it = StepFilter(lambda step: step.configuration == self.configuration)
+        return [During(is_it, *self.during or (1, instance.periods))]
+
     def violations(self, instance: Instance, plan: Sequence[str]) -> Iterator[Violation]:
         """Each run of another configuration in the window."""
         for name, period in self._runs_within(plan):
             if name != self.configuration:
                 yield Violation("require", period, f'"{name}" is active where "{self.configuration}" must be')
-
-    def _arc_costs(self, instance: Instance) -> FloatArray:
-        return self._barring(
-            instance, instance._dag.configuration_of != instance._number_of[self.configuration]
-        )
 
 
 @final
@@ -144,15 +118,10 @@ class Forbid(_InWindow):
             if name == self.configuration:
                 yield Violation("forbid", period, f'"{name}" is active where it is forbidden')
 
-    def _arc_costs(self, instance: Instance) -> FloatArray:
-        return self._barring(
-            instance, instance._dag.configuration_of == instance._number_of[self.configuration]
-        )
-
 
 @final
 @attrs.frozen
-class SwitchCost(_Stateless):
+class SwitchCost(Stateless):
     """Add `cost` for each switch.
 
     Examples
@@ -169,13 +138,10 @@ class SwitchCost(_Stateless):
         """The cost, if the step is a switch."""
         return self.cost * step.is_switch
 
-    def _arc_costs(self, instance: Instance) -> FloatArray:
-        return float(self.cost) * switches_by_arc(instance)
-
 
 @final
 @attrs.frozen
-class SectorPeriodCost(_Stateless):
+class SectorPeriodCost(Stateless):
     """Add `cost` for each sector in each period that it is open. The instance needs `sectors`.
 
     Examples
@@ -197,13 +163,10 @@ class SectorPeriodCost(_Stateless):
         """The cost of the open sectors."""
         return self.cost * len(step.sectors)
 
-    def _arc_costs(self, instance: Instance) -> FloatArray:
-        return float(self.cost) * sector_periods_by_arc(instance)
-
 
 @final
 @attrs.frozen(kw_only=True)
-class SectorChangeCost(_Stateless):
+class SectorChangeCost(Stateless):
     """Add a cost for each sector that a switch opens or closes. The instance needs `sectors`.
 
     Parameters
@@ -229,20 +192,4 @@ class SectorChangeCost(_Stateless):
 
     def penalty(self, state: tuple[()], step: Step) -> float:
         """The cost of the sectors that the step opens and closes."""
-        return self._price(set(step.previous_sectors), set(step.sectors)) if step.is_switch else 0.0
-
-    def _price(self, before: set[str], after: set[str]) -> float:
-        return self.opened * len(after - before) + self.closed * len(before - after)
-
-    def _arc_costs(self, instance: Instance) -> FloatArray:
-        dag, sectors = instance._dag, [set(sectors_of(instance)[name]) for name in instance.configurations]
-        switches, costs = dag.is_switch(), np.zeros(len(dag.heads))
-        left, entered = (
-            dag.configuration_of[ends[switches]].astype(np.int64) for ends in (dag.tails, dag.heads)
-        )
-        pairs, pair_of = np.unique(left * len(sectors) + entered, return_inverse=True)
-        ends = (divmod(pair, len(sectors)) for pair in pairs.tolist())
-        costs[switches] = np.array([self._price(sectors[one], sectors[other]) for one, other in ends])[
-            pair_of
-        ]
-        return costs
+        return self.opened * len(step.opened) + self.closed * len(step.closed)

@@ -83,6 +83,10 @@ class Permanence(_PeriodsRule):
         """Nothing is owed."""
         return 0
 
+    def permanence_of(self, configuration: str) -> int:
+        """The fewest periods in one of its runs. A rule with this method asks nothing else."""
+        return self.by_configuration.get(configuration, self.periods)
+
 
 @final
 class Quiescence(_PeriodsRule):
@@ -143,6 +147,10 @@ class Quiescence(_PeriodsRule):
     def clean_state(self) -> Barred:
         """Nothing is barred."""
         return ()
+
+    def quiescence_of(self, configuration: str) -> int:
+        """The fewest periods between two of its runs. A rule with this method asks nothing else."""
+        return self.by_configuration.get(configuration, self.periods)
 
 
 _RELEASE_THEN_NAME = operator.itemgetter(1, 0)

@@ -1,11 +1,12 @@
 """What a resource sees of a plan."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import attrs
 
 from dacgraph._errors import InputError
 from dacgraph.model._instance import Instance
+from dacgraph.rcspp._network import FloatArray
 
 
 @attrs.frozen
@@ -49,6 +50,91 @@ class Step:
     def previous_sectors(self) -> tuple[str, ...]:
         """The sectors that were open in the period before; none in period 1."""
         return () if self.previous is None else sectors_of(self.instance)[self.previous]
+
+    @property
+    def opened(self) -> tuple[str, ...]:
+        """The sectors that a switch opens; none in period 1."""
+        return _only_in(self.sectors, self.previous_sectors) if self.is_switch else self._no_sectors()
+
+    @property
+    def closed(self) -> tuple[str, ...]:
+        """The sectors that a switch closes; none in period 1."""
+        return _only_in(self.previous_sectors, self.sectors) if self.is_switch else self._no_sectors()
+
+    @property
+    def demand(self) -> Mapping[str, float]:
+        """Each sector's demand in this period, whether it is open or not."""
+        return _InPeriod(traffic_of(self.instance, "demand"), self.period - 1)
+
+    @property
+    def capacity(self) -> Mapping[str, float]:
+        """Each sector's scaled capacity in this period."""
+        return _InPeriod(traffic_of(self.instance, "capacity"), self.period - 1)
+
+    def _no_sectors(self) -> tuple[()]:
+        sectors_of(self.instance)
+        return ()
+
+
+@attrs.frozen
+class SectorStep:
+    """One period of one sector, as the rule in `EachSector` sees it."""
+
+    period: int
+    sector: str
+    is_open: bool
+    was_open: bool
+    instance: Instance = attrs.field(repr=False, eq=False)
+
+    @property
+    def demand(self) -> float:
+        return traffic_of(self.instance, "demand")[self.sector].item(self.period - 1)
+
+    @property
+    def capacity(self) -> float:
+        return traffic_of(self.instance, "capacity")[self.sector].item(self.period - 1)
+
+
+@attrs.frozen
+class ConfigurationStep:
+    """One period of one configuration, as the rule in `EachConfiguration` sees it."""
+
+    period: int
+    configuration: str
+    is_open: bool
+    was_open: bool
+    instance: Instance = attrs.field(repr=False, eq=False)
+
+
+class _InPeriod(Mapping[str, float]):
+    def __init__(self, rows: Mapping[str, FloatArray], place: int) -> None:
+        self._rows, self._place = rows, place
+
+    def __getitem__(self, sector: str) -> float:
+        return self._rows[sector].item(self._place)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+def _only_in(sectors: tuple[str, ...], others: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple([sector for sector in sectors if sector not in others])
+
+
+def traffic_of(instance: Instance, figure: str, needed_by: str = "this rule") -> Mapping[str, FloatArray]:
+    """`figure` is "demand" or "capacity"."""
+    rows: Mapping[str, FloatArray] | None = getattr(instance, figure)
+    if rows is None:
+        raise InputError(
+            f'{needed_by} needs each sector\'s {figure}: plan from an airspace, or add "{figure}" to the instance'
+        )
+    return rows
 
 
 def sectors_of(instance: Instance, needed_by: str = "this rule") -> Mapping[str, tuple[str, ...]]:

@@ -5,6 +5,7 @@ import math
 import numbers
 import reprlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any
 
 import attrs
@@ -184,3 +185,22 @@ def checked_ranking(ranking: Iterable[str], has_sectors: bool) -> tuple[str, ...
     if "sector-periods" in measures and not has_sectors:
         raise InputError('ranking by sector-periods needs the sectors of each configuration: add "sectors"')
     return measures
+
+
+def sector_table(
+    title: str, rows: Table | None, sectors: Mapping[str, Sequence[str]] | None, periods: int
+) -> Mapping[str, FloatArray] | None:
+    """A read-only row for each sector, with a number in every period."""
+    if rows is None:
+        return None
+    if sectors is None:
+        raise InputError(
+            f'{title} is by sector, so it needs the sectors of each configuration: add "sectors"'
+        )
+    require_rows(title, rows)
+    for sector in sorted(set().union(*sectors.values()) - rows.keys()):
+        raise InputError(f'{title}: sector "{sector}" is missing')
+    table = number_table(title, rows, list(rows), periods)
+    for number, period in np.argwhere(np.isnan(table))[:1].tolist():
+        raise InputError(f'{title} of "{list(rows)[number]}", period {period + 1}: a number is needed')
+    return MappingProxyType(dict(zip(rows, table, strict=True)))

@@ -1,7 +1,6 @@
 """Resource constrained shortest paths on any directed networkx or rustworkx graph."""
 
 from dacgraph.rcspp._composite import ResourceError
-from dacgraph.rcspp._correcting import NegativeCycleError
 from dacgraph.rcspp._dominance import ByResource, Dominance, EveryResource, Label, NoDearer
 from dacgraph.rcspp._monitor import Progress
 from dacgraph.rcspp._protocols import (
@@ -15,6 +14,7 @@ from dacgraph.rcspp._protocols import (
     SupportsPenalty,
 )
 from dacgraph.rcspp._resources import Budget, Elementary, FunctionResource, TimeWindows
+from dacgraph.rcspp._search._correcting import NegativeCycleError
 from dacgraph.rcspp._shortest_path import PathResult, shortest_path
 
 __all__ = [

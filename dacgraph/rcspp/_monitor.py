@@ -88,6 +88,7 @@ class Monitor:
         self._stop, self._progress = stop, progress
         self._own_deadline = self._own_labels = math.inf
         self._pace: tuple[int, float] | None = None
+        self._is_over: Callable[[], bool] = bool
         self._catches_interrupt = False
         # How long it may run after a stop, and a time until which it may run however early that came.
         self._overtime: tuple[float, float] | None = None
@@ -111,6 +112,15 @@ class Monitor:
         return self._shared.reason
 
     @property
+    def activity(self) -> str:
+        return self._shared.activity
+
+    @property
+    def may_cut_short(self) -> bool:
+        """Whether the user has set a time limit or a `stop`."""
+        return self._deadline < math.inf or self._stop is not None
+
+    @property
     def labels(self) -> int:
         return self._shared.labels
 
@@ -121,6 +131,10 @@ class Monitor:
     @property
     def seconds_left(self) -> float:
         return max(0.0, min(self._deadline, self._own_deadline) - time.perf_counter())
+
+    @property
+    def memory_limit(self) -> float:
+        return self._most_bytes / 2**20
 
     def count(self, labels: int) -> None:
         self._shared.labels += labels
@@ -147,7 +161,12 @@ class Monitor:
             first, allowance = self._pace
             if shared.labels - first >= paced(allowance, shared.done or 0):
                 return True
-        return now >= self._own_deadline or shared.labels >= self._own_labels
+        return now >= self._own_deadline or shared.labels >= self._own_labels or self._is_over()
+
+    def check(self) -> None:
+        """Raise `StoppedError` if the search should stop."""
+        if self.should_stop():
+            raise StoppedError
 
     def begin(self, activity: str) -> None:
         self._shared.activity, self._shared.done = activity, None
@@ -173,6 +192,12 @@ class Monitor:
         part._own_labels = min(self._own_labels, self.labels + labels)
         return part
 
+    def until(self, is_over: Callable[[], bool]) -> Self:
+        """Like `limited`, for any condition."""
+        part = copy.copy(self)
+        part._is_over = is_over
+        return part
+
     def on_course_for(self, labels: float) -> Self:
         """Like `limited`, but it stops as soon as the part that is done shows that `labels` will not do."""
         part = copy.copy(self)
@@ -186,7 +211,7 @@ class Monitor:
         """
         part = copy.copy(self)
         part._overtime, part._pace = (seconds, time.perf_counter() + _LAST_CHANCE_SECONDS), None
-        part._own_deadline = part._own_labels = math.inf
+        part._own_deadline, part._own_labels, part._is_over = math.inf, math.inf, bool
         return part
 
     def translated(

@@ -14,9 +14,10 @@ from dacgraph.rcspp._network import Network
 from dacgraph.rcspp._protocols import Arc, State
 
 
-def _slack(limit: float) -> float:
-    """Sums of fractions may pass a limit by this much: 0.1 + 0.2 fits in 0.3."""
-    return 1e-9 if math.isinf(limit) else max(1e-9, 1e-12 * abs(limit))
+def slack(limit: float, amount: float = 0) -> float:
+    """Sums of fractions may pass a limit by this much: 0.1 + 0.2 fits in 0.3. `amount` is the largest term."""
+    size = 1 if math.isinf(limit) else abs(limit)
+    return min(1e-9 * max(size, abs(amount)), max(1e-9, 1e-12 * size))
 
 
 def _amount_on(amount: Amount, arc: Arc) -> float:
@@ -75,7 +76,7 @@ class Budget:
     def extend(self, used: float, arc: Arc) -> float | None:
         """Add the arc's amount, unless that passes the upper limit."""
         used += _amount_on(self.amount, arc)
-        return used if used <= self.upper + _slack(self.upper) else None
+        return used if used <= self.upper + slack(self.upper, 1) else None
 
     def dominates(self, used: float, other: float) -> bool:
         """Less is better only without a lower limit, and more only without an upper one."""
@@ -83,7 +84,7 @@ class Budget:
 
     def accepts(self, used: float) -> bool:
         """Whether the total lies within both limits."""
-        return self.lower - _slack(self.lower) <= used <= self.upper + _slack(self.upper)
+        return self.lower - slack(self.lower, 1) <= used <= self.upper + slack(self.upper, 1)
 
     def _on(self, network: Network) -> "BudgetOnNetwork":
         return BudgetOnNetwork(self, network)
@@ -97,7 +98,7 @@ class BudgetOnNetwork:
 
     def __init__(self, budget: Budget, network: Network) -> None:
         self.start, self.accepts = budget.start, budget.accepts
-        self.upper, self.lower = budget.upper + _slack(budget.upper), budget.lower - _slack(budget.lower)
+        self.upper, self.lower = budget.upper + slack(budget.upper, 1), budget.lower - slack(budget.lower, 1)
         amounts = read_amounts(budget.amount, network.edges)
         for arc in np.flatnonzero(amounts == math.inf)[:1].tolist():
             raise _no_amount(network.view(arc))
@@ -185,7 +186,7 @@ class TimeWindows:
 
     def _served(self, time: float, node: Hashable) -> float | None:
         earliest, latest = self.windows.get(node, (-math.inf, math.inf))
-        return max(time, earliest) if time <= latest + _slack(latest) else None
+        return max(time, earliest) if time <= latest + slack(latest, 1) else None
 
     def _runs_out(self, before: float, after: float) -> bool:
         return (

@@ -9,20 +9,20 @@ import attrs
 import numpy as np
 
 from dacgraph._errors import InputError, did_you_mean
-from dacgraph.rcspp._best_first import BestFirst
 from dacgraph.rcspp._composite import Composite, ability, compose, describe
-from dacgraph.rcspp._correcting import Correcting
 from dacgraph.rcspp._dominance import Dominance
-from dacgraph.rcspp._drifting import drifting_optimum, drifts
-from dacgraph.rcspp._elementary import elementary_optimum
 from dacgraph.rcspp._graphs import Amount, network_of
-from dacgraph.rcspp._labels import Found, Status
 from dacgraph.rcspp._monitor import DEFAULT_MEMORY_LIMIT, Monitor, Progress
-from dacgraph.rcspp._nested import nested
 from dacgraph.rcspp._network import FloatArray, Network
+from dacgraph.rcspp._outcome import Outcome, Status
 from dacgraph.rcspp._protocols import AnyResource, Arc, Resource
 from dacgraph.rcspp._resources import Budget, BudgetOnNetwork, Elementary, TimeWindows
-from dacgraph.rcspp._sweep import sweep
+from dacgraph.rcspp._search._best_first import BestFirst
+from dacgraph.rcspp._search._correcting import Correcting
+from dacgraph.rcspp._search._drifting import drifting_optimum, drifts
+from dacgraph.rcspp._search._elementary import elementary_optimum
+from dacgraph.rcspp._search._nested import nested
+from dacgraph.rcspp._search._sweep import sweep
 
 Search = Literal["auto", "sweep", "best-first", "label-correcting", "nested"]
 _OVERTIME_SECONDS = 1.0
@@ -142,7 +142,7 @@ def shortest_path(
         monitor.begin(f"{search} search")
         most_arcs = max_laps * network.size if any(map(_may_never_settle, ready)) else math.inf
 
-        def run(parts: Sequence[AnyResource], monitor: Monitor) -> Found:
+        def run(parts: Sequence[AnyResource], monitor: Monitor) -> Outcome:
             rules = compose(parts, network.name_of, originals=given)
             if search == "label-correcting" or to_go is None:
                 return Correcting(network, rules, monitor, to_go, max_laps, dominance, most_arcs).optimum()
@@ -166,7 +166,7 @@ def shortest_path(
             found = found.joined(
                 diver.dive(monitor.overtime(_OVERTIME_SECONDS).limited(seconds=_OVERTIME_SECONDS))
             )
-    arcs = None if found.arcs is None else [network.view(arc) for arc in found.arcs]
+    arcs = None if found.path is None else [network.view(arc) for arc in found.path]
     bound = found.cost if found.status == "optimal" else found.bound
     return PathResult(
         status=found.status,

@@ -21,8 +21,8 @@ from dacgraph.report._graph import plot_graph
 from dacgraph.report._load import plot_load
 from dacgraph.report._overloads import overloads
 from dacgraph.report._style import ElasticFigure, amount, require_kind, set_title
-from dacgraph.solvers._explain import Explanation
-from dacgraph.solvers._front import Front
+from dacgraph.solvers._questions._explain import Explanation
+from dacgraph.solvers._questions._front import Front
 
 # Text stays text, so that the browser's fonts cover every script; the salt makes the output repeatable.
 _SVG_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "dacgraph"}

@@ -1,7 +1,5 @@
 """Resources changed for one stage of a solve."""
 
-import math
-from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -13,21 +11,15 @@ from dacgraph.rcspp._composite import ability, describe
 _ABOUT_COST = ("penalty", "final_penalty", "completion_bound")
 
 
-@attrs.frozen(eq=False, repr=False, kw_only=True)
-class _Adapted:
-    """A resource from methods. Those that are `None` count as absent."""
+class Restricted:
+    """A resource with only some of its optional abilities."""
 
-    name: str
-    start: Callable[[], Any]
-    extend: Callable[[Any, Step], Any]
-    dominates: Any
-    accepts: Any
-    penalty: Any = None
-    final_penalty: Any = None
-    completion_bound: Any = None
+    def __init__(self, resource: Any, *kept: str) -> None:
+        self._name, self.start, self.extend = describe(resource), resource.start, resource.extend
+        vars(self).update({method: ability(resource, method) for method in kept})
 
     def __repr__(self) -> str:
-        return self.name
+        return self._name
 
 
 def speaks_of_cost(resource: Rule) -> bool:
@@ -37,28 +29,34 @@ def speaks_of_cost(resource: Rule) -> bool:
 
 def without_costs(resource: Rule) -> Rule:
     """What the resource forbids, for a stage that minimises a count."""
-    return hard_part(resource) if speaks_of_cost(resource) else resource
+    return Restricted(resource, "dominates", "accepts") if speaks_of_cost(resource) else resource
 
 
-def resumed(resource: Rule, state: Any, past: int) -> Rule:
-    """The resource in `state`, blind to the first `past` periods."""
-    penalty, bound = ability(resource, "penalty"), ability(resource, "completion_bound")
-    return attrs.evolve(
-        hard_part(resource),
-        start=lambda: state,
-        extend=lambda state, step: resource.extend(state, step) if step.period > past else state,
-        penalty=penalty and (lambda state, step: penalty(state, step) if step.period > past else 0.0),
-        final_penalty=ability(resource, "final_penalty"),
-        completion_bound=bound and (lambda state, node: bound(state, node) if node[0] >= past else -math.inf),
-    )
+class Remembering:
+    """A rule for shared switches, which do not say where they come from. The state does."""
+
+    def __init__(self, rule: Rule) -> None:
+        self._rule = rule
+        for method in ("accepts", "final_penalty"):
+            own = ability(rule, method)
+            setattr(self, method, own and (lambda state, own=own: own(state[1])))
+        if dominates := ability(rule, "dominates"):
+            self.dominates = lambda one, other: one[0] == other[0] and dominates(one[1], other[1])
+        if penalty := ability(rule, "penalty"):
+            self.penalty = lambda state, step: penalty(state[1], _after(state[0], step))
+
+    def __repr__(self) -> str:
+        return describe(self._rule)
+
+    def start(self) -> tuple[Any, Any]:
+        return None, self._rule.start()
+
+    def extend(self, state: tuple[Any, Any], step: Step) -> tuple[Any, Any] | None:
+        if step.is_switch and step.configuration == state[0]:
+            return None
+        following = self._rule.extend(state[1], _after(state[0], step))
+        return None if following is None else (step.configuration, following)
 
 
-def hard_part(resource: Rule) -> _Adapted:
-    """What the resource forbids, with none of its other abilities."""
-    return _Adapted(
-        name=describe(resource),
-        start=resource.start,
-        extend=resource.extend,
-        dominates=ability(resource, "dominates"),
-        accepts=ability(resource, "accepts"),
-    )
+def _after(previous: str | None, step: Step) -> Step:
+    return attrs.evolve(step, previous=previous) if step.is_switch else step

@@ -5,22 +5,24 @@ from collections.abc import Iterable, Sequence
 
 import attrs
 
+from dacgraph._errors import InputError
 from dacgraph.model._check import audit, validated
 from dacgraph.model._instance import Instance
-from dacgraph.model._protocols import Rule
+from dacgraph.model._protocols import Plan, Rule
 from dacgraph.model._result import Result
-from dacgraph.model._uncertainty import Gamma
-from dacgraph.rcspp._composite import ResourceError
+from dacgraph.rcspp._composite import ResourceError, ability
 from dacgraph.rcspp._monitor import Monitor
-from dacgraph.solvers._day_search import first_plan
-from dacgraph.solvers._methods import solver_for
-from dacgraph.solvers._past import checked_past, problem_after
-from dacgraph.solvers._ranking import Answer, Ranked
-from dacgraph.solvers._robust import best_robust
+from dacgraph.rcspp._outcome import Outcome
+from dacgraph.solvers._first_plan import first_plan
+from dacgraph.solvers._methods import method_for
+from dacgraph.solvers._problem import Problem
+from dacgraph.solvers._questions._past import checked_past, problem_after
+from dacgraph.solvers._questions._ranking import best_hint, better
+from dacgraph.solvers._questions._robust import best_robust
 
 
 class Planner:
-    """The solves of one call. Its answers are plans of `ranked.problem`, whose past is a stand-in."""
+    """The solves of one call. Their outcomes are plans of `problem`, whose past is a stand-in."""
 
     def __init__(
         self,
@@ -30,43 +32,70 @@ class Planner:
         monitor: Monitor,
         method: str,
         ranking: tuple[str, ...] | None = None,
+        start: Sequence[str] | None = None,
         **options: object,
     ) -> None:
-        self._instance, self._monitor, self._method = instance, monitor, method
+        self._instance, self._monitor, self._name = instance, monitor, method
         self._resources, self._past = validated(instance, resources), checked_past(instance, past)
+        hints = () if start is None else (self._checked_start(start),)
         others = list(self._resources)
-        places = [place for place, resource in enumerate(others) if isinstance(resource, Gamma)]
-        self._gamma = others.pop(places[0]) if places else None
-        solver = solver_for(method, **options)
-        problem = problem_after(instance, others, self._past, monitor)
-        if monitor.reason is not None:
-            # The stop may have left a rule in a form that the method would refuse.
-            solver = attrs.evolve(solver, method=first_plan, packed=None)
-        self.ranked = Ranked(problem, ranking or instance.ranking, solver)
+        places = [place for place, rule in enumerate(others) if ability(rule, "largest_deviations")]
+        self._uncertain = others.pop(places[0]).largest_deviations(instance) if places else None  # type: ignore[attr-defined]
+        self._method = method_for(method, **options)
+        # A dominance of the user's may speak of any rule's state.
+        folds = options["dominance"] is None
+        problem = problem_after(
+            instance, others, self._past, monitor, may_share=method == "auto", folds=folds
+        )
+        self.problem = attrs.evolve(problem, ranking=ranking or instance.ranking, hints=hints)
+        # A stop may have left a rule in a form that the method would refuse.
+        self._is_cut_short = monitor.reason is not None and method != "auto"
 
-    def best(self, extra: Sequence[Rule] = ()) -> Answer:
+    def best(self, problem: Problem) -> Outcome:
+        """For `self.problem`, perhaps with further budgets."""
         self._monitor.forget_findings()
-        if isinstance(self._gamma, Gamma):
-            return best_robust(self.ranked, int(self._gamma.count), self._monitor, extra)
-        return self.ranked.best(self._monitor, extra)
+        if self._uncertain is None:
+            return self._solve(problem, self._monitor)
+        return best_robust(self._solve, problem, *self._uncertain, self._past, self._monitor)
 
-    def result(self, answer: Answer) -> Result:
-        plan, cost, bound = None, None, None if answer.is_proved else max(0.0, answer.bound)
-        if answer.plan is not None:
-            plan = self._past + answer.plan[len(self._past) :]
+    def result(self, outcome: Outcome) -> Result:
+        plan, cost, bound = None, None, None if outcome.is_proved else max(0.0, outcome.bound)
+        if outcome.path is not None:
+            plan = (*self._past, *outcome.path[len(self._past) :])
             verdict = audit(self._instance, plan, self._resources, len(self._past))
             cost = verdict.cost
-            if cost is None or verdict.violations or not math.isclose(cost, answer.cost, rel_tol=1e-6):
-                fault = f"the plan found at cost {answer.cost:g} failed its check ({verdict})"
+            if cost is None or verdict.violations or not math.isclose(cost, outcome.cost, rel_tol=1e-6):
+                fault = f"the plan found at cost {outcome.cost:g} failed its check ({verdict})"
                 if self._resources:
                     raise ResourceError(f"{fault}. Test your resources with dacgraph.testing.check_resource.")
                 raise RuntimeError(f"{fault}. This is a bug in dacgraph: please report it.")
             bound = cost if bound is None else min(bound, cost)
         return Result(
-            status=answer.status,
+            status=outcome.status,
             cost=cost,
             bound=bound,
             plan=plan,
             instance=self._instance,
-            stats=answer.stats | self._monitor.stats() | {"method": self._method},
+            stats=outcome.stats | self._monitor.stats() | {"method": self._name},
         )
+
+    def _solve(self, problem: Problem, monitor: Monitor) -> Outcome:
+        outcome = Outcome() if self._is_cut_short else self._method(problem, monitor)
+        if not outcome.is_proved:
+            outcome = better(problem, outcome, best_hint(problem))
+        if outcome.status == "unknown" and monitor.should_stop() and not problem.dag.is_shared:
+            outcome = better(problem, first_plan(problem, monitor), outcome)
+        monitor.report(cost=outcome.cost, bound=outcome.bound)
+        return outcome
+
+    def _checked_start(self, start: Sequence[str]) -> Plan:
+        """As a plan of the problem."""
+        if isinstance(start, str) or not isinstance(start, Iterable):
+            raise InputError(f"start must be a list with a configuration for each period, not {start!r}")
+        plan, now = tuple(start), len(self._past)
+        if plan[:now] != self._past:
+            raise InputError("start must begin with the past")
+        for broken in audit(self._instance, plan, self._resources, now).violations:
+            when = f"period {broken.period} ({self._instance._clock(broken.period)})"
+            raise InputError(f"start breaks {broken.rule} in {when}: {broken.message}")
+        return self._past[-1:] * now + plan[now:]

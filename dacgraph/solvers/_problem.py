@@ -1,6 +1,7 @@
-"""What a method is given, and what it gives back."""
+"""What a method is given, and how a day's rules become that."""
 
 import contextlib
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -8,24 +9,36 @@ from typing import Any
 import attrs
 import numpy as np
 
+from dacgraph.model._check import Replay, audit, steps_along
+from dacgraph.model._dag import Dag
 from dacgraph.model._instance import Instance
-from dacgraph.model._protocols import FoldsIntoCosts, IsAdditive, Plan, Rule
+from dacgraph.model._pieces import Piece
+from dacgraph.model._protocols import Plan, Rule
 from dacgraph.model._steadiness import Permanence, Quiescence
 from dacgraph.model._step import Step
-from dacgraph.rcspp._composite import describe
-from dacgraph.rcspp._labels import Found, Status, status_of
+from dacgraph.rcspp._bounds._tables import Sum, safe_sums
+from dacgraph.rcspp._composite import ability
 from dacgraph.rcspp._monitor import Monitor, StoppedError
 from dacgraph.rcspp._network import FloatArray, IntArray, Network
-from dacgraph.transforms._day_network import plan_along
+from dacgraph.rcspp._outcome import Outcome
+from dacgraph.transforms._day_layers import DayLayers
+from dacgraph.transforms._day_network import arcs_along, plan_along
+from dacgraph.transforms._day_tables import DayTables
+
+# A rule that asks where each switch comes from needs every arc. Up to so many are built for it.
+_ARCS_WORTH_LISTING = 30_000_000
+# Even a solve that is out of time folds the rules that take only a moment.
+_FOLDING_OVERTIME_SECONDS = 0.1
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.frozen(eq=False, repr=False, slots=False)
 class ArcBudget:
-    """A limit on a sum of amounts >= 0, given by arc of the DAG. Additive rules all become this."""
+    """A limit on a sum of amounts >= 0, given by arc. Every rule that is such a sum becomes this."""
 
+    name: str
     amounts: FloatArray
     limit: float
-    name: str
+    day: DayLayers
 
     def __repr__(self) -> str:
         return self.name
@@ -35,26 +48,53 @@ class ArcBudget:
 
     def extend(self, used: float, step: Step) -> float | None:
         used += self.amounts.item(step._arc)
-        return used if used <= self.limit else None
+        return max(used, self._safe[step.period]) if used <= self.limit else None
 
     def dominates(self, used: float, other: float) -> bool:
         return used <= other
 
+    @functools.cached_property
+    def sum(self) -> Sum:
+        return Sum(self.name, self.amounts, self.limit)
+
+    @functools.cached_property
+    def _safe(self) -> list[float]:
+        safe: list[float] = safe_sums(self.limit, self.amounts, self.day.levels, self.day.depth).tolist()
+        return safe
+
 
 @attrs.frozen(eq=False, kw_only=True)
 class Problem:
-    """Find the plan of least weight plus penalties.
+    """Find the best plan by `ranking`, in which a plan's cost is its weight plus the resources' penalties.
 
-    Methods read the graph off `instance`, but its costs and rules only from the other fields.
+    Methods read the graph off `dag`, but its costs and rules only from the other fields.
     """
 
-    instance: Instance
-    weights: FloatArray  # by arc of the DAG, >= 0, and infinite where the arc is forbidden
+    tables: DayTables
+    weights: FloatArray  # by arc, >= 0, and infinite where the arc is forbidden
     permanence: Permanence
     quiescence: Quiescence
     resources: tuple[Rule, ...] = ()
-    # Valid plans that an earlier stage found. A method may start from the best of them.
+    ranking: tuple[str, ...] = ("cost",)
+    # Valid plans that are known already. A method may start from the best of them.
     hints: tuple[Plan, ...] = ()
+
+    @property
+    def instance(self) -> Instance:
+        return self.tables.day.instance
+
+    @property
+    def dag(self) -> Dag:
+        return self.tables.day.dag
+
+    @property
+    def budgets(self) -> list[ArcBudget]:
+        return [rule for rule in self.resources if isinstance(rule, ArcBudget)]
+
+    @property
+    def rules(self) -> list[Rule]:
+        """The resources that are no budgets."""
+        return [rule for rule in self.resources if not isinstance(rule, ArcBudget)]
 
     def by_configuration(self, rule: Permanence | Quiescence) -> IntArray:
         """The rule's periods for each configuration, cut to the length of the day."""
@@ -71,79 +111,105 @@ class Problem:
             self.by_configuration(self.quiescence).max() > self.by_configuration(self.permanence).min()
         )
 
+    def counts(self, measure: str) -> FloatArray:
+        """By arc."""
+        return self.tables.day.counts(measure)
 
-def arc_budget(resource: Rule, instance: Instance, monitor: Monitor | None) -> ArcBudget | None:
-    """`None` if the resource is not additive, or if `monitor` stops the reading of its amounts."""
-    if isinstance(resource, IsAdditive):
+    def arcs_along(self, plan: Sequence[str]) -> IntArray:
+        return arcs_along(self.instance, self.dag, plan)
+
+    def with_budget(self, name: str, amounts: FloatArray, limit: float) -> "Problem":
+        return attrs.evolve(
+            self, resources=(*self.resources, ArcBudget(name, amounts, limit, self.tables.day))
+        )
+
+    def priced(self, plan: Plan) -> Outcome:
+        """A plan of existing arcs at its cost here, or nothing if it breaks a rule."""
+        arcs, day = self.arcs_along(plan), self.instance.replace(permanence=1, quiescence=1)
+        cost = math.fsum(self.weights[arcs])
+        if audit(day, plan, [self.permanence, self.quiescence], past=0).violations:
+            return Outcome()
+        steps = steps_along(self.instance, plan) if self.rules else []
+        for rule in self.rules:
+            cost += Replay(rule, steps).price
+        is_valid = cost < math.inf and all(one.sum.total_along(arcs) <= one.limit for one in self.budgets)
+        return Outcome(plan, cost) if is_valid else Outcome()
+
+
+Method = Callable[[Problem, Monitor], Outcome]
+
+
+def problem_of(
+    instance: Instance,
+    resources: Sequence[Rule] = (),
+    monitor: Monitor | None = None,
+    *,
+    may_share: bool = False,
+    folds: bool = True,
+) -> Problem:
+    """Fold each rule with one state into the weights, and make each sum a budget.
+
+    With `may_share`, the method can read a DAG whose switches are shared.
+    """
+    monitor = monitor or Monitor()
+    day = DayLayers(instance, instance._stored if may_share else instance._dag)
+    weights, others = day.dag.costs, list[Rule]()
+    quick = DayTables(day, monitor.overtime(_FOLDING_OVERTIME_SECONDS))
+    for rule in (rule for rule in resources if not is_steadiness(rule)):
+        pieces, forms = quick.pieces(rule), list[Any]()
         with contextlib.suppress(StoppedError):
-            return ArcBudget(*resource._arc_budget(instance, monitor or Monitor()), describe(resource))
-    return None
-
-
-def problem_of(instance: Instance, resources: Sequence[Rule] = (), monitor: Monitor | None = None) -> Problem:
-    """Fold into arrays each rule that can be."""
-    weights, others = instance._dag.costs, list[Rule]()
-    for resource in resources:
-        if isinstance(resource, FoldsIntoCosts):
-            weights = weights + resource._arc_costs(instance)
-        elif budget := arc_budget(resource, instance, monitor):
-            others.append(budget)
-        elif not isinstance(resource, Permanence | Quiescence):
-            others.append(resource)
+            forms = [_folded(quick, piece) for piece in pieces if folds]
+        if any(map(quick.is_blind, pieces)) and instance._arc_count <= min(
+            _ARCS_WORTH_LISTING, instance.max_arcs
+        ):
+            return problem_of(instance, resources, monitor)
+        if all(isinstance(form, Piece) for form in forms) and (pieces or not folds):
+            others.append(rule)
+            continue
+        others += [form for form in forms if not isinstance(form, np.ndarray)]
+        weights = sum((form for form in forms if isinstance(form, np.ndarray)), weights)
     return Problem(
-        instance=instance,
+        tables=DayTables(day, monitor),
         weights=weights,
-        permanence=Permanence(
-            **_longest(instance.permanence, [r for r in resources if isinstance(r, Permanence)])
-        ),
-        quiescence=Quiescence(
-            **_longest(instance.quiescence, [r for r in resources if isinstance(r, Quiescence)])
-        ),
+        permanence=Permanence(**_longest(instance, "permanence", resources)),
+        quiescence=Quiescence(**_longest(instance, "quiescence", resources)),
         resources=tuple(others),
     )
 
 
-def _longest(own: int, rules: Sequence[Permanence | Quiescence]) -> dict[str, Any]:
-    named = {name for rule in rules for name in rule.by_configuration}
-    return {
-        "periods": int(max([own, *(rule.periods for rule in rules)])),
-        "by_configuration": {
-            name: int(max([own, *(rule.by_configuration.get(name, rule.periods) for rule in rules)]))
-            for name in named
-        },
-    }
+def is_steadiness(rule: Rule) -> bool:
+    """Whether the rule is a permanence or a quiescence, which every method keeps by itself."""
+    return bool(ability(rule, "permanence_of") or ability(rule, "quiescence_of"))
 
 
-@attrs.frozen
-class Outcome:
-    """A method's best plan, its cost in the problem's weights, and a proved bound.
-
-    The status follows from the two figures: an infinite bound proves that there is no plan.
-    """
-
-    plan: Plan | None = None
-    cost: float = math.inf
-    bound: float = -math.inf
-    stats: dict[str, Any] = attrs.Factory(dict)
-
-    @property
-    def status(self) -> Status:
-        return status_of(self.cost, self.bound)
-
-    @property
-    def is_proved(self) -> bool:
-        return self.status in ("optimal", "infeasible")
-
-    def joined(self, other: "Outcome") -> "Outcome":
-        """The better plan and the better bound of two attempts on one problem."""
-        best = other if other.cost < self.cost else self
-        bound = min(max(self.bound, other.bound), best.cost)
-        return Outcome(best.plan, best.cost, bound, self.stats | other.stats)
+def _folded(tables: DayTables, piece: Piece) -> FloatArray | ArcBudget | Piece:
+    if family := tables.family(piece):
+        costs = family.arc_costs()
+        return piece if costs is None else costs
+    learner = tables.learner(piece)
+    if (
+        not tables.is_blind(piece)
+        and (costs := learner.arc_costs()) is not None
+        and not tables.is_blind(piece)
+    ):
+        return costs
+    if not tables.is_blind(piece) and (found := learner.sum()) and not tables.is_blind(piece):
+        return ArcBudget(piece.name, found.amounts, found.limit, tables.day)
+    return piece
 
 
-def outcome_of(network: Network, found: Found) -> Outcome:
-    """For a search on one of the networks of `transforms._day_network`."""
-    return Outcome(None if found.arcs is None else plan_along(network, found.arcs), found.cost, found.bound)
+def _longest(instance: Instance, rule: str, resources: Sequence[Rule]) -> dict[str, Any]:
+    own, readers = (
+        getattr(instance, rule),
+        list(filter(None, (ability(one, f"{rule}_of") for one in resources))),
+    )
+    if not readers:
+        return {"periods": own}
+    lengths = {name: int(max(own, *(read(name) for read in readers))) for name in instance.configurations}
+    least = min(lengths.values())
+    return {"periods": least, "by_configuration": {name: n for name, n in lengths.items() if n > least}}
 
 
-Method = Callable[[Problem, Monitor], Outcome]
+def outcome_of(network: Network, found: Outcome) -> Outcome:
+    """With a plan in place of a path on one of the networks of `transforms._day_network`."""
+    return Outcome(None if found.path is None else plan_along(network, found.path), found.cost, found.bound)

@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterable, Sequence
 
 import attrs
 
+from dacgraph._errors import InputError
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Rule
 from dacgraph.model._result import Result
 from dacgraph.model._values import whole_number
 from dacgraph.rcspp._dominance import Dominance
 from dacgraph.rcspp._monitor import DEFAULT_MEMORY_LIMIT, Monitor, Progress
-from dacgraph.solvers._alternatives import best_answers
 from dacgraph.solvers._planner import Planner
+from dacgraph.solvers._questions._alternatives import best_outcomes
 
 
 def solve(
@@ -30,6 +31,8 @@ def solve(
     lookahead: str | None = None,
     keep: int | None = None,
     top: int | None = None,
+    start: Sequence[str] | None = None,
+    apart: int | None = None,
 ) -> Result:
     """The best plan under the instance's rules and any further ones.
 
@@ -61,6 +64,11 @@ def solve(
         For ``"dom2"``: ``"availability"`` or ``"reachability"``.
     keep, top
         The labels that ``"beam"`` keeps at a node, and the switches that ``"ranked"`` tries from one.
+    start
+        A valid plan to begin from. The answer is never worse.
+    apart
+        With `best`: each alternative is the best plan that differs from every earlier one in at least this
+        many periods.
 
     Examples
     --------
@@ -74,6 +82,9 @@ def solve(
     ('a', 'b', 'b')
     """
     count = None if best is None else whole_number("best", best, 1)
+    distance = 1 if apart is None else whole_number("apart", apart, 1)
+    if apart is not None and best is None:
+        raise InputError("apart says how much the alternatives differ, so it needs best")
     with Monitor(time_limit, memory_limit, stop, progress) as monitor:
         options = {
             "compiled": compiled,
@@ -82,9 +93,9 @@ def solve(
             "keep": keep,
             "top": top,
         }
-        planner = Planner(instance, resources, past, monitor, method, None, **options)
-        answer = planner.best()
+        planner = Planner(instance, resources, past, monitor, method, None, start, **options)
+        outcome = planner.best(planner.problem)
         if count is None:
-            return planner.result(answer)
-        results = tuple(map(planner.result, best_answers(planner, answer, count, monitor)))
-        return attrs.evolve(results[0] if results else planner.result(answer), alternatives=results)
+            return planner.result(outcome)
+        results = tuple(map(planner.result, best_outcomes(planner, outcome, count, distance, monitor)))
+        return attrs.evolve(results[0] if results else planner.result(outcome), alternatives=results)

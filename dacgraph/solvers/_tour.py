@@ -17,12 +17,12 @@ from dacgraph.model._dag import DEFAULT_MAX_ARCS
 from dacgraph.model._instance import Instance
 from dacgraph.model._steadiness import Barred, Quiescence
 from dacgraph.rcspp._graphs import Amount
-from dacgraph.rcspp._labels import Found, Status
 from dacgraph.rcspp._monitor import DEFAULT_MEMORY_LIMIT, Monitor, Progress
 from dacgraph.rcspp._network import FloatArray
+from dacgraph.rcspp._outcome import Outcome, Status
 from dacgraph.rcspp._resources import FunctionResource
-from dacgraph.rcspp._sweep import sweep
-from dacgraph.solvers._problem import Outcome, outcome_of
+from dacgraph.rcspp._search._sweep import sweep
+from dacgraph.solvers._problem import outcome_of
 from dacgraph.solvers._tour_bound import HOME, TreeBound, tightest_bound
 from dacgraph.transforms._day_network import over_steps, plain_network
 from dacgraph.transforms._tsp import tsp_to_dac
@@ -97,13 +97,13 @@ def solve_tsp(
             return cost + reduction.offset if math.isfinite(cost) else None
 
         best = _best_plan(reduction.problem, monitor.translated(restored, restored))
-    if best.plan is not None and (broken := check(reduction.problem, best.plan).violations):
+    if best.path is not None and (broken := check(reduction.problem, best.path).violations):
         raise AssertionError(f"the search returned a plan that is no tour: {broken[0]}")
     return TourResult(
         status=best.status,
         cost=restored(best.cost),
         bound=restored(best.cost if best.status == "optimal" else best.bound),
-        tour=None if best.plan is None else reduction.backward(best.plan),
+        tour=None if best.path is None else reduction.backward(best.path),
         stats=monitor.stats(),
     )
 
@@ -118,7 +118,7 @@ def _best_plan(day: Instance, monitor: Monitor) -> Outcome:
 
     monitor.begin("penalties for the bound")
     trees, floor = tightest_bound(_cost_matrix(day), found.cost, monitor)
-    found, width = found.joined(Found(bound=floor)), 1
+    found, width = found.joined(Outcome(bound=floor)), 1
     while not found.is_proved and not monitor.should_stop():
         monitor.begin(f"beam of width {width:,}")
         rules = over_steps(day, [_Visited(day, trees, monitor)])

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from dacgraph.rcspp._composite import ResourceError, ability, describe
 from dacgraph.rcspp._dominance import Dominance
-from dacgraph.rcspp._labels import Trail
 from dacgraph.rcspp._protocols import AnyResource
+from dacgraph.rcspp._search._labels import Trail
 from dacgraph.testing._claims import bound_breaches, row_breaches, violation_breaches
 from dacgraph.testing._failure import Breach, Exhibit, LawError, nodes_of, report, table
 from dacgraph.testing._order_laws import OrderLaws

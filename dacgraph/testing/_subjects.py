@@ -11,14 +11,14 @@ from dacgraph.model._clock import figure
 from dacgraph.model._instance import Instance
 from dacgraph.model._steadiness import Permanence, Quiescence
 from dacgraph.rcspp._composite import Composite, compose
-from dacgraph.rcspp._correcting import NegativeCycleError
 from dacgraph.rcspp._dominance import Dominance
 from dacgraph.rcspp._graphs import network_of, nodes_and_edges
 from dacgraph.rcspp._monitor import Progress
 from dacgraph.rcspp._network import Network
 from dacgraph.rcspp._protocols import AnyResource
+from dacgraph.rcspp._search._correcting import NegativeCycleError
 from dacgraph.rcspp._shortest_path import Search, shortest_path
-from dacgraph.solvers._labelling import _with_further_rules
+from dacgraph.solvers._methods._labelling import _with_further_rules
 from dacgraph.testing._oracle import all_plans, penalty_along
 from dacgraph.testing._shrinking import as_code, simpler_days
 from dacgraph.testing._trial import Path, Trial
@@ -78,7 +78,7 @@ class Day:
     def _answer(self, plan: Sequence[str] | None, cost: float | None) -> Answer:
         if plan is None or cost is None:
             return None, math.inf
-        return tuple(arcs_along(self.example, plan).tolist()), cost
+        return tuple(arcs_along(self.example, self.example._dag, plan).tolist()), cost
 
 
 @attrs.frozen

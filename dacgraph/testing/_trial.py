@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from dacgraph.rcspp._composite import Composite
-from dacgraph.rcspp._labels import Trail, final_cost, follow, root_of
 from dacgraph.rcspp._network import Network
+from dacgraph.rcspp._search._labels import Trail, final_cost, follow, root_of
 
 Path = tuple[int, ...]  # arcs
 

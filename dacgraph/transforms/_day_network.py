@@ -3,11 +3,13 @@
 An arc's view is the tuple of steps that it stands for, and `over_steps` lets rules read such arcs.
 """
 
+import bisect
 from collections.abc import Callable, Iterable, Sequence
 
 import attrs
 import numpy as np
 
+from dacgraph.model._dag import ANY, Dag
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Plan, Rule
 from dacgraph.model._step import Step
@@ -19,7 +21,7 @@ Steps = tuple[Step, ...]
 
 def plain_network(instance: Instance, weights: FloatArray) -> Network:
     """One step an arc, and none on the arcs to the sink."""
-    dag, step = instance._dag, _step_reader(instance)
+    dag, step = instance._dag, step_reader(instance, instance._dag)
     first_closing = dag.offsets[dag.levels[instance.periods]]
     return Network(
         offsets=dag.offsets,
@@ -103,27 +105,32 @@ def plan_along(network: Network, arcs: Sequence[int]) -> Plan:
     return tuple(step.configuration for arc in arcs for step in network.view(arc))
 
 
-def arcs_along(instance: Instance, plan: Sequence[str]) -> IntArray:
-    """The arcs of the DAG that a valid plan takes, from the source to the sink."""
-    dag = instance._dag
+def arcs_along(instance: Instance, dag: Dag, plan: Sequence[str]) -> IntArray:
+    """The arcs that a valid plan takes, from the source to the sink."""
     nodes = dag.node_at[np.arange(len(plan)), [instance._number_of[name] for name in plan]].tolist()
-    arcs = []
+    offsets, heads, arcs = dag.offsets.data, dag.heads.data, []
     for tail, head in zip([0, *nodes], [*nodes, dag.sink], strict=True):
-        first, end = dag.offsets[tail : tail + 2].tolist()
-        arcs.append(first + dag.heads[first:end].tolist().index(head))
+        first, end = offsets[tail], offsets[tail + 1]
+        if first < end and heads[first] == head:
+            arcs.append(first)
+        elif dag.is_shared and tail:
+            arcs.append(len(heads) - dag.sink + head)
+        else:
+            arcs.append(bisect.bisect_left(heads, head, first + 1, end))
     return np.array(arcs)
 
 
-def _step_reader(instance: Instance) -> Callable[[int], Step]:
-    dag, names = instance._dag, (*instance.configurations, None)
+def step_reader(instance: Instance, dag: Dag) -> Callable[[int], Step]:
+    """A shared switch has no `previous`: see `Remembering`."""
+    names = (*instance.configurations, None)
     # Memory views hand out plain numbers several times faster than arrays do.
     tails, heads, costs = dag.tails.data, dag.heads.data, dag.costs.data
     period_of, configuration_of = dag.period_of.data, dag.configuration_of.data
 
     def step(arc: int) -> Step:
-        head = heads[arc]
-        name, previous = instance.configurations[configuration_of[head]], names[configuration_of[tails[arc]]]
-        is_switch = previous is not None and previous != name
+        tail, head = tails[arc], heads[arc]
+        name, previous = instance.configurations[configuration_of[head]], names[configuration_of[tail]]
+        is_switch = tail == ANY or (previous is not None and previous != name)
         return Step(period_of[head], name, previous, is_switch, costs[arc], instance, arc)
 
     return step

@@ -11,11 +11,11 @@ from pathlib import Path
 
 import numba
 import numpy as np
+from dacgraph.solvers._compiled import _arguments, graph_of
 
 import dacgraph
 from dacgraph.airspace import generate
 from dacgraph.solvers import _kernel as kernel
-from dacgraph.solvers._compiled import _arguments, graph_of
 from dacgraph.solvers._problem import problem_of
 
 REFERENCE = ("dense-9", "catalogue-200", "catalogue-1000", "churn-20-p3-q12", "churn-60-p3-q12")

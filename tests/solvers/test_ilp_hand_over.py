@@ -3,17 +3,17 @@
 import attrs
 import numpy as np
 import pytest
+from dacgraph.solvers._ilp._array_sweep import array_sweep
+from dacgraph.solvers._ilp._lagrangian import Lagrangian
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dacgraph
-from dacgraph.rcspp._labels import Found
 from dacgraph.rcspp._monitor import Monitor
+from dacgraph.rcspp._outcome import Outcome
 from dacgraph.solvers._ilp import _hand_over, hand_over
-from dacgraph.solvers._ilp._array_sweep import array_sweep
 from dacgraph.solvers._ilp._day import day_of
 from dacgraph.solvers._ilp._highs import Prices
-from dacgraph.solvers._ilp._lagrangian import Lagrangian
 from dacgraph.solvers._problem import problem_of
 from dacgraph.testing import all_plans, instances
 from dacgraph.transforms._day_network import over_steps, plan_along
@@ -49,7 +49,7 @@ def test_any_prices_give_true_bounds(day, priced, others, seed, width):
     bounds = Lagrangian(day, arrays, prices, has_penalties=rules.is_soft)
     best, worst = min(costs.values(), default=np.inf), max(costs.values(), default=np.inf)
 
-    found = array_sweep(bounds, rules, Monitor(), Found(cost=worst), width=width)
+    found = array_sweep(bounds, rules, Monitor(), Outcome(cost=worst), width=width)
     assert max(bounds.at_source, found.bound) <= best <= found.cost
     assert found.is_proved or width < 999
     if found.arcs is not None:

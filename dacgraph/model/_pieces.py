@@ -1,0 +1,41 @@
+"""A rule taken apart: what is left once its windows and its parts are unwrapped."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import attrs
+
+from dacgraph.model._check import validated
+from dacgraph.model._instance import Instance
+from dacgraph.model._parts import During, Window
+from dacgraph.model._protocols import Rule
+from dacgraph.model._step import Step
+from dacgraph.rcspp._composite import ability, describe
+
+
+@attrs.frozen(eq=False, repr=False)
+class Piece(Window):
+    """A plain rule or an `Each`, in its window. `name` is that of the rule that the user gave."""
+
+    name: str
+    initial: Any = None  # in place of the rule's start, after a past
+    past: Sequence[Step] = ()  # all that the rule saw before `first`, if it saw the day from its beginning
+
+    def __repr__(self) -> str:
+        return self.name
+
+    def start(self) -> Any:
+        return self.rule.start() if self.initial is None else self.initial
+
+
+def pieces_of(rule: Rule, instance: Instance) -> list[Piece]:
+    def unwrap(part: Any, first: int, last: int) -> Iterator[Piece]:
+        if isinstance(part, During):
+            yield from unwrap(part.rule, max(first, part.first), min(last, part.last))
+        elif as_parts := ability(part, "as_parts"):
+            for smaller in validated(instance, as_parts(instance)):
+                yield from unwrap(smaller, first, last)
+        else:
+            yield Piece(part, first, last, describe(rule))
+
+    return [rule] if isinstance(rule, Piece) else list(unwrap(rule, 1, instance.periods))

@@ -1,0 +1,1 @@
+"""What guides a search: tables learned from resources, their products, and Lagrangian prices."""

@@ -1,0 +1,270 @@
+"""A problem under the tables and sums minded so far, and the Lagrangian bounds that it gives.
+
+Some tables are multiplied into the graph, and so hold exactly. Each of the others walks its own states, and
+prices tie it to the graph: a path pays a price for each arc of some kind, and the table earns it. Whatever the
+prices, the graph's cheapest way to finish plus each table's is a lower bound.
+"""
+
+import functools
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import attrs
+import numpy as np
+
+from dacgraph.rcspp._bounds._layers import finished, refined, room_for_product
+from dacgraph.rcspp._bounds._stack import Incidence, Stack
+from dacgraph.rcspp._bounds._tables import Automaton, Moves, Sum, Table, safe_sums
+from dacgraph.rcspp._compiled import _passes
+from dacgraph.rcspp._compiled._passes import PRICES, STATES, Graph
+from dacgraph.rcspp._compiled._running import Runner
+from dacgraph.rcspp._network import FloatArray, IntArray
+from dacgraph.rcspp._tuning import TUNING
+
+
+@attrs.frozen(eq=False)
+class Pricing:
+    """What a bound is made of. It stays valid as the relaxation changes, and unnamed rates and prices are 0.
+
+    A column is a measure or a sum. The `objective` has the rate 1, and the others are credited their limits.
+    """
+
+    objective: int
+    rates: dict[int, float] = attrs.Factory(dict)
+    prices: dict[Table, FloatArray] = attrs.Factory(dict)
+
+
+@attrs.frozen(eq=False)
+class Guide:
+    """A pricing's cheapest ways to finish, on the graph as it stands."""
+
+    rates: FloatArray  # by column
+    weights: FloatArray  # by class
+    values: FloatArray  # by node
+    costs: FloatArray  # by price: what the tables pay
+    state_values: FloatArray
+    credit: float
+    bound: float
+    doubt: float  # the most that rounding may have added to an estimate
+
+
+class Relaxation:
+    def __init__(
+        self, graph: Graph, levels: IntArray, measures: list[FloatArray], charged: int, run: Runner
+    ) -> None:
+        """`levels` and the `measures` are by arc of the problem. Penalties add to the measure `charged`."""
+        self.graph, self.levels, self.charged, self.run = graph, levels, charged, run
+        self.depth, self.measures, self.work = len(graph.levels) - 2, len(measures), 0
+        self.columns = [Sum("", amounts, math.inf) for amounts in measures]
+        self.tables: list[Table] = []
+        self.multiplied: set[Table | Sum] = set()
+        self._class_of = np.zeros(len(levels), dtype=np.int32)
+        self._class_of[graph.origins] = graph.heads
+        self._known = {id(amounts): amounts for amounts in measures}
+        self._classify(measures)
+
+    def mind(self, parts: Iterable[Table | Sum]) -> None:
+        new = []
+        for part in parts:
+            (self.tables if isinstance(part, Table) else self.columns).append(part)  # type: ignore[arg-type]
+            new.append(part.classes if isinstance(part, Table) else part.amounts)
+        self.tables.sort(key=lambda table: not table.is_exact)
+        self._forget("stack", "incidence", "amounts", "floors")
+        if new := [
+            column for column in {id(one): one for one in new}.values() if id(column) not in self._known
+        ]:
+            self._known |= {id(column): column for column in new}
+            self._classify(new)
+
+    def hold(self, measure: int, limit: float) -> None:
+        self.columns[measure] = attrs.evolve(self.columns[measure], limit=limit)
+
+    @functools.cached_property
+    def stack(self) -> Stack:
+        return Stack(list(self.tables), self.depth)
+
+    @functools.cached_property
+    def incidence(self) -> Incidence:
+        return Incidence(self.stack, self.examples, self.levels)
+
+    @functools.cached_property
+    def amounts(self) -> FloatArray:
+        """[class, column]"""
+        return np.stack([column.amounts[self.examples] for column in self.columns], axis=1)
+
+    @functools.cached_property
+    def floors(self) -> FloatArray:
+        """[level, column]: see `safe_sums`."""
+        floors, levels = np.full((self.depth + 1, len(self.columns)), -math.inf), self.levels[self.examples]
+        for place, column in enumerate(self.columns):
+            if place >= self.measures and column.overrun is None:
+                floors[:, place] = safe_sums(column.limit, self.amounts[:, place], levels, self.depth)
+        return floors
+
+    @functools.cached_property
+    def _room(self) -> FloatArray:
+        return np.empty(max(2**15, np.diff(self.graph.offsets).max()))
+
+    def priceable(self) -> list[Table]:
+        loose = (table for table in self.tables if table not in self.multiplied)
+        return [table for table in loose if table.automaton.cells <= TUNING.most_priced_cells]
+
+    def guide(self, pricing: Pricing) -> Guide:
+        rates = np.zeros(len(self.columns))
+        rates[list(pricing.rates)], rates[pricing.objective] = list(pricing.rates.values()), 1
+        priced = [table for table in self.priceable() if table in pricing.prices]
+        prices = self.stack.joined_prices({table: pricing.prices[table] for table in priced})
+        return self.evaluate(pricing.objective, rates, priced, prices, 0.0)
+
+    def evaluate(
+        self, objective: int, rates: FloatArray, priced: list[Table], prices: FloatArray, temperature: float
+    ) -> Guide:
+        """Above temperature 0 it is no bound, but a smooth function of the rates and prices."""
+        graph, stack, rate = self.graph, self.stack, rates.item(self.charged)
+        weights, costs = np.einsum("ij,j->i", self.amounts, rates), prices
+        values, state_values = np.empty(len(graph.places)), np.zeros(stack.value_starts[-1])
+        if priced:
+            self.add_up(weights, self.incidence.classes, prices, self.incidence.prices)
+            costs = np.where(self.incidence.is_offered, -prices, math.inf)
+            arguments = (
+                stack.arrays,
+                self.numbers_of(priced),
+                costs,
+                rate,
+                temperature,
+                state_values,
+                self._room,
+            )
+            self.over(_passes.finish_tables, arguments, self.depth, _cells(priced), backwards=True)
+        values[-1] = 0
+        arguments = graph, weights, rate, temperature, values, self._room
+        self.over(_passes.finish, arguments, len(values) - 1, self.size, backwards=True)
+        credits = [rates[j] * one.limit for j, one in enumerate(self.columns) if rates[j] and j != objective]
+        terms = np.array([values[0], *state_values[stack.roots], *(-credit for credit in credits)])
+        if terms.max() == math.inf:
+            return Guide(rates, weights, values, costs, state_values, 0, math.inf, 0)
+        doubt = 2.0**-52 * (
+            (self.depth + len(terms)) * abs(terms).sum() + self.depth * abs(prices).max(initial=0)
+        )
+        return Guide(rates, weights, values, costs, state_values, sum(credits), terms.sum() - doubt, doubt)
+
+    def flows(
+        self, guide: Guide, priced: list[Table], temperature: float
+    ) -> tuple[FloatArray, FloatArray, float]:
+        """The expected use of each class by the graph and of each price by the tables, and the penalties."""
+        rate, stack = guide.rates.item(self.charged), self.stack
+        mass, used = np.zeros(len(guide.values)), np.zeros(len(guide.weights))
+        mass[0] = 1
+        arguments: tuple[Any, ...] = self.graph, guide.weights, rate, temperature, guide.values, mass, used
+        charged = sum(self.over(_passes.flow, arguments, len(mass) - 1, self.size))
+        mass, earned = np.zeros(len(guide.state_values)), np.zeros(len(guide.costs))
+        if priced:
+            mass[stack.roots] = 1
+            charged += self._flow_tables(guide, priced, temperature, mass, earned)
+        return used, earned, charged
+
+    def cheapest(self, guide: Guide) -> IntArray:
+        """The graph's best path under a guide, as arcs of the problem."""
+        arcs = np.zeros(self.depth, dtype=np.int32)
+        self.run(
+            _passes.descend, self.graph, guide.weights, guide.rates.item(self.charged), guide.values, arcs
+        )
+        return arcs
+
+    def multiply(
+        self, table: Table | None, pricing: Pricing, guide: Guide, ceiling: float, room: int
+    ) -> bool:
+        """Make `table` part of the graph, keeping only the paths that `guide` allows to cost `ceiling` or less.
+
+        With `None`, the graph is only pruned. False, and no change, if it would have more arcs than `room`.
+        """
+        priced = [one for one in self.priceable() if one in pricing.prices]
+        if table is None:
+            automaton, kinds = _one_state(self.depth), np.zeros(len(self.examples), dtype=np.int16)
+        else:
+            automaton, kinds = table.automaton, table.kinds[table.classes[self.examples]].astype(np.int16)
+        flat = automaton.flat
+        if table in priced:
+            number, stack = self.tables.index(table), self.stack  # type: ignore[arg-type]
+            costs = stack.parted(guide.costs)[number]
+            state_values = guide.state_values[stack.roots[number] : stack.ends[number] + 1]
+        else:
+            costs, state_values = (
+                np.zeros(flat.layout[-1, 0, PRICES]),
+                np.zeros(flat.layout[:, 0, STATES].sum()),
+            )
+        floors = self._floors(guide, priced, table)
+        has_charges = automaton.is_soft or len(self.graph.charges) > 0
+        product = room_for_product(self.graph, room, int(flat.layout[:, 0, STATES].max()), has_charges)
+        allowance = min(ceiling - guide.bound + guide.doubt, np.finfo(float).max)
+        arguments = self.graph, guide.weights, guide.rates.item(self.charged), guide.values, floors
+        arguments += flat, kinds, costs, state_values, float(allowance), product  # type: ignore[assignment]
+        for part in self.run.parts(_passes.multiply, self.depth, 10 * room):
+            if not self.run(_passes.multiply, *arguments, part.start, part.stop):
+                self.work += 10 * int(product.sizes[1])
+                return False
+        self.graph = finished(product)
+        self.work += 10 * len(self.graph.heads)
+        self._forget("_room")
+        self._classify([])
+        return True
+
+    @property
+    def size(self) -> int:
+        """The work of one pass over the graph."""
+        return len(self.graph.heads) + 4 * len(self.graph.places)
+
+    def numbers_of(self, tables: list[Table]) -> IntArray:
+        chosen = set(tables)
+        return np.flatnonzero([table in chosen for table in self.tables])
+
+    def add_up(self, totals: FloatArray, into: IntArray, values: FloatArray, taken: IntArray) -> None:
+        self.over(_passes.add_up, (totals, into, values, taken), len(into), len(into))
+
+    def over(self, kernel: Any, arguments: Any, count: int, work: int, backwards: bool = False) -> list[Any]:
+        self.work += work
+        parts = self.run.parts(kernel, count, work, backwards)
+        return [self.run(kernel, *arguments, part.start, part.stop) for part in parts]
+
+    def _flow_tables(
+        self, guide: Guide, priced: list[Table], temperature: float, mass: Any, used: Any
+    ) -> float:
+        arguments = self.stack.arrays, self.numbers_of(priced), guide.costs, guide.rates.item(self.charged)
+        arguments += temperature, guide.state_values, mass, used  # type: ignore[assignment]
+        return float(sum(self.over(_passes.flow_tables, arguments, self.depth, _cells(priced))))
+
+    def _floors(self, guide: Guide, priced: list[Table], but: Table | None) -> FloatArray:
+        """By class: what the `priced` tables must pay above their best, if a path has an arc of it."""
+        floors = np.zeros(len(self.examples))
+        if others := [table for table in priced if table is not but]:
+            mass, regrets = np.full(len(guide.state_values), math.inf), np.full(len(guide.costs), math.inf)
+            mass[self.stack.roots] = 0
+            self._flow_tables(guide, others, 0.0, mass, regrets)
+            levels = self.levels[self.examples]
+            for number in self.numbers_of(others).tolist():
+                floors += regrets[
+                    self.stack.arrays.layout[levels, number, PRICES] + self.incidence.kinds[:, number]
+                ]
+        return floors
+
+    def _classify(self, columns: list[Any]) -> None:
+        is_used = np.zeros(len(self.levels), dtype=bool)
+        is_used[self.graph.origins] = True
+        self.arcs = np.flatnonzero(is_used)
+        self._class_of[self.arcs], self.examples = refined(self._class_of[self.arcs], self.arcs, columns)
+        self.graph = self.graph._replace(classes=self._class_of[self.graph.origins])
+        self._forget("incidence", "amounts", "floors")
+
+    def _forget(self, *names: str) -> None:
+        for name in names:
+            vars(self).pop(name, None)
+
+
+def _cells(tables: list[Table]) -> int:
+    return 2 * sum(table.automaton.cells for table in tables)
+
+
+@functools.lru_cache(maxsize=4)
+def _one_state(depth: int) -> Automaton:
+    return Automaton([Moves(np.zeros((1, 1), dtype=np.int32), np.zeros((1, 1)))] * depth, [])

@@ -1,0 +1,193 @@
+"""The lower bound on one measure of a ranking, and the three ways to raise it: products, prices and pruning."""
+
+import math
+import os
+from collections.abc import Callable
+
+import numpy as np
+
+from dacgraph.rcspp._bounds._climbing import Climb
+from dacgraph.rcspp._bounds._relaxation import Pricing, Relaxation
+from dacgraph.rcspp._bounds._tables import Sum, Table, common_unit, table_of
+from dacgraph.rcspp._compiled._passes import STATES
+from dacgraph.rcspp._network import IntArray
+from dacgraph.rcspp._outcome import EQUAL
+from dacgraph.rcspp._tuning import TUNING
+
+P = eval(os.environ.get("P", "{}"))
+V = os.environ.get("V")
+
+
+class Stage:
+    """`best` is the objective's value on the best valid path. `look` minds what a path breaks."""
+
+    def __init__(
+        self, relaxation: Relaxation, objective: int, best: float, look: Callable[[IntArray], object]
+    ) -> None:
+        self.relaxation, self.objective, self.best, self._look = relaxation, objective, best, look
+        # The pricing with the best bound, and the one that the climb has come to.
+        self.pricing = self.centre = Pricing(objective)
+        self.bound, self.temperature = -math.inf, 0.0
+        self._pruned_gap, self._scale = math.inf, 0.0
+        self._lacked_room: dict[Table | Sum, int] = {}
+        self.unit, self._dearest = 0.0, math.inf
+
+    def say(self, *words):
+        if V:
+            r = self.relaxation
+            print(
+                f"  {r.run.monitor.seconds:6.3f} w{r.work / 1e6:6.0f} s{self.objective} b {self.bound:9.3f} c {self.best:.3f} arcs {len(r.graph.heads)} cl {len(r.examples)} T{len(r.tables)}/{len(r.multiplied)}",
+                *words,
+            )
+
+    def survey(self, has_any_penalty: bool) -> None:
+        """Call first, and after more is minded. Penalties that no table holds may be of any size."""
+        relaxation = self.relaxation
+        amounts, most = relaxation.amounts[:, self.objective], np.zeros(relaxation.depth)
+        np.maximum.at(most, relaxation.levels[relaxation.examples], amounts)
+        values, self._dearest = [amounts], most.sum()
+        if self.objective == relaxation.charged:
+            for automaton in (table.automaton for table in relaxation.tables if table.automaton.is_soft):
+                values.append(automaton.distinct_penalties)
+                self._dearest += relaxation.depth * values[-1][-1]
+            if has_any_penalty or any(column.overrun is not None for column in relaxation.columns):
+                values, self._dearest = [], math.inf
+        self.unit = (common_unit(np.concatenate(values)) or 0.0) if values else 0.0
+        self.refresh()
+
+    @property
+    def ceiling(self) -> float:
+        """A better path has at most this."""
+        if self.best == math.inf:
+            return math.inf
+        return self.best - max(self.unit * (1 - 1e-6), 1e-11 * abs(self.best), 1e-300)
+
+    @property
+    def tie(self) -> float:
+        """A difference up to this may still count as none."""
+        return max(self.unit / 2, EQUAL * abs(self.best) if self.best < math.inf else 0)
+
+    @property
+    def kept(self) -> float:
+        """Paths up to this are still wanted, if only by a later stage."""
+        if self.objective == self.relaxation.measures - 1:
+            return self.ceiling
+        return self.best + max(1e-6 * self.unit, EQUAL * abs(self.best))
+
+    @property
+    def is_done(self) -> bool:
+        return self.bound > self.ceiling or self.bound == math.inf
+
+    @property
+    def proved(self) -> float:
+        """The bound, raised to the next value that a path can have."""
+        if self.is_done:
+            return self.best
+        is_stepped = self.unit and math.isfinite(self.bound)
+        return (
+            max(self.bound, math.ceil(self.bound / self.unit - 1e-5) * self.unit)
+            if is_stepped
+            else self.bound
+        )
+
+    def raise_to(self, bound: float) -> None:
+        """A bound above every path shows that there is none."""
+        self.bound = math.inf if bound > self._dearest * (1 + 1e-6) + 1e-6 else max(self.bound, bound)
+        if self.objective == self.relaxation.charged:
+            self.relaxation.run.monitor.report(cost=self.best, bound=self.proved)
+
+    def refresh(self) -> None:
+        self.guide = self.relaxation.guide(self.pricing)
+        self.raise_to(self.guide.bound)
+
+    def prune(self, is_due: bool = False) -> None:
+        """Drop the arcs that no wanted path has, if the gap has narrowed enough for that to pay."""
+        relaxation, gap = self.relaxation, self.kept - self.guide.bound
+        if gap < math.inf and (is_due or (gap < 0.7 * self._pruned_gap and not self.is_done)):
+            self._pruned_gap = gap
+            relaxation.multiply(None, self.pricing, self.guide, self.kept, len(relaxation.graph.heads))
+            self.refresh()
+            self.say("pruned")
+
+    def multiply(self, effort: int) -> None:
+        """Make exact, smallest first, what the relaxation's best path breaks."""
+        relaxation, room = self.relaxation, int(min(TUNING.most_product_arcs, effort * P.get("room", 0.05)))
+        while not self.is_done:
+            self._look(path := relaxation.cheapest(self.guide))
+            budgets = [one for one in relaxation.columns[relaxation.measures :] if one.overrun is None]
+            broken: list[Table | Sum] = [one for one in relaxation.tables if one.penalty_along(path) > 0]
+            broken += [one for one in budgets if self.pricing.rates or one.total_along(path) > one.limit]
+            options = [
+                part
+                for part in broken
+                if part not in relaxation.multiplied and self._lacked_room.get(part, -1) < room
+                if len(relaxation.graph.heads) * min(_states(part), 2) <= room
+            ]
+            if self.is_done or not options:
+                return
+            part = min(options, key=_states)
+            table = (
+                part if isinstance(part, Table) else table_of(part, relaxation.levels, relaxation.examples)
+            )
+            if table is None or not relaxation.multiply(table, self.pricing, self.guide, self.kept, room):
+                self._lacked_room[part] = room
+                self.say("too large", part.name)
+                return
+            relaxation.multiplied.add(part)
+            self.refresh()
+            self.say("multiplied", part.name)
+            self.prune(not self.is_done)
+
+    def climb(self, effort: int) -> None:
+        """Improve the prices, and halve the temperature, until the effort is spent."""
+        relaxation, end = self.relaxation, self.relaxation.work + effort * P.get("cs", 1)
+        while not self.is_done and relaxation.work < end and self._prepare_climb():
+            climb = Climb(relaxation, self.centre, self.temperature)
+            steps = climb.run(
+                P.get("steps", 30), P.get("en", 0.01) * min(self.best - self.bound, 30 * self._scale)
+            )
+            self.centre = climb.pricing
+            guide = relaxation.guide(self.centre)
+            if guide.bound > self.guide.bound:
+                self.pricing, self.guide = self.centre, guide
+                self.raise_to(guide.bound)
+            self.say(
+                "climb",
+                f"t {self.temperature:.4f} steps {steps} soft {climb._point.value:.3f} hard {guide.bound:.3f}",
+                {j: round(v, 3) for j, v in self.centre.rates.items()},
+            )
+            self.temperature = max(self.temperature * P.get("cool", 0.5), 1e-3 * self._scale)
+            if not self.is_done:
+                self._look(relaxation.cheapest(guide))
+                self.prune()
+
+    def _prepare_climb(self) -> bool:
+        """Give each limit a rate to start from. False if there is nothing to price."""
+        relaxation, rates = self.relaxation, {}
+        columns = enumerate(relaxation.columns)
+        limited = [
+            place for place, one in columns if one.limit < math.inf and one not in relaxation.multiplied
+        ]
+        if not limited and not relaxation.priceable():
+            return False
+        self._scale = self._scale or self._typical_step()
+        self.temperature = self.temperature or P.get("t0", 0.1) * self._scale
+        for place in limited:
+            amounts = abs(relaxation.amounts[:, place])
+            usual = amounts[amounts > 0].mean() if amounts.any() else 1
+            rates[place] = self.centre.rates.get(place) or self._scale / usual
+        self.centre = Pricing(self.objective, rates, self.centre.prices)
+        return True
+
+    def _typical_step(self) -> float:
+        """How much more than the least of its level a good arc has."""
+        relaxation = self.relaxation
+        amounts, levels = relaxation.amounts[:, self.objective], relaxation.levels[relaxation.examples]
+        least = np.full(relaxation.depth, math.inf)
+        np.minimum.at(least, levels, amounts)
+        above = amounts - least[levels]
+        return float(np.quantile(above[above > 0], 0.25)) if above.any() else 1.0
+
+
+def _states(part: Table | Sum) -> float:
+    return part.limit + 1 if isinstance(part, Sum) else float(part.automaton.flat.layout[:, 0, STATES].mean())

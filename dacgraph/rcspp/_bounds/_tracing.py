@@ -1,0 +1,108 @@
+"""Recognising a resource that only adds amounts up to a limit, however its author wrote it.
+
+Its `extend` is given a stand-in for the sum so far, which can only be added to and compared. So one call shows
+what an arc does to every state, and fractions are no obstacle.
+"""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+
+from dacgraph.rcspp._bounds._tables import Sum
+from dacgraph.rcspp._bounds._watching import Classes, Watcher
+from dacgraph.rcspp._composite import ability, describe
+from dacgraph.rcspp._protocols import AnyResource
+
+
+class _NoSumError(Exception):
+    pass
+
+
+class _Used:
+    """The sum so far, plus `added`. Comparisons are noted in `tests`, and answer as if it `fits`."""
+
+    __array_ufunc__ = None
+
+    def __init__(self, tests: list[tuple[float, float]], fits: bool, added: float = 0.0) -> None:
+        self.tests, self.fits, self.added = tests, fits, added
+
+    def __add__(self, amount: Any) -> "_Used":
+        total = self.added + _number(amount)
+        # Two fractions added in turn would round otherwise than their sum.
+        if self.added and amount and not (self.added.is_integer() and total.is_integer()):
+            raise _NoSumError
+        return _Used(self.tests, self.fits, total)
+
+    __radd__ = __add__
+
+    def __le__(self, limit: Any) -> bool:
+        self.tests.append((self.added, _number(limit)))
+        return self.fits
+
+    def __lt__(self, limit: Any) -> bool:
+        return self <= math.nextafter(_number(limit), -math.inf)
+
+    def __gt__(self, limit: Any) -> bool:
+        return not self <= limit
+
+    def __ge__(self, limit: Any) -> bool:
+        return not self < limit
+
+    def _refuse(self, *_: object) -> Any:
+        raise _NoSumError
+
+    __eq__ = __bool__ = __str__ = __repr__ = _refuse
+
+
+def _number(value: Any) -> float:
+    # A Fraction or a Decimal adds without rounding, which an array cannot copy.
+    if not isinstance(value, int | float | numbers.Integral | np.bool_) or value != float(value):
+        raise _NoSumError
+    return float(value)
+
+
+def traced_sum(resource: AnyResource, start: Any, watcher: Watcher) -> Sum:
+    """Raises if the resource is anything else."""
+    if any(ability(resource, method) for method in ("accepts", "penalty", "final_penalty")):
+        raise _NoSumError
+    first = _number(start)
+
+    def trace(view: Any) -> tuple[float, float, float]:
+        """The amount; and what is added before the comparison, and its limit, or NaN if there is none."""
+        tests: list[tuple[float, float]] = []
+        after = resource.extend(_Used(tests, True), view)
+        if type(after) is not _Used or not 0 <= after.added < math.inf or len(tests) > 1:
+            raise _NoSumError
+        if not tests:
+            return after.added, math.nan, math.nan
+        if resource.extend(_Used(tests, False), view) is not None or tests[1:] != tests[:1]:
+            raise _NoSumError
+        # A test of the state's type would have passed unseen.
+        real = resource.extend(start, view)
+        if real != (first + after.added if first + tests[0][0] <= tests[0][1] else None):
+            raise _NoSumError
+        return after.added, *tests[0]
+
+    def attempt(classes: Classes) -> Sum:
+        traces = np.tile([0.0, math.nan, math.nan], (len(classes.examples), 1))
+        for number, arc in enumerate(classes.examples.tolist()):
+            if (view := watcher.show(arc)) is not None:
+                traces[number] = trace(view)
+            if number % 1024 == 8:
+                watcher.check()
+        watcher.check()
+        amounts, added, limits = traces[~np.isnan(traces[:, 2])].T
+        if first.is_integer() and not (traces[:, 0] % 1).any() and not (added % 1).any():
+            limits = np.floor(limits) + amounts - added
+        elif (amounts != added).any():
+            raise _NoSumError
+        if traces[np.isnan(traces[:, 2]), 0].any() or len(set(limits)) != 1 or not 0 <= first <= limits[0]:
+            raise _NoSumError
+        by_arc = traces[classes.of_arc, 0] + first * (watcher.scene.levels == 0)
+        return Sum(describe(resource), by_arc, float(limits[0]))
+
+    for arc in watcher.scene.samples:
+        trace(watcher.show(arc))
+    return watcher.until_settled(attempt)

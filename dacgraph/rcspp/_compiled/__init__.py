@@ -1,0 +1,1 @@
+"""The loops that Numba compiles. Importing this package does not load Numba."""

@@ -1,0 +1,1 @@
+"""The searches, one to a module."""

@@ -1,0 +1,32 @@
+"""Which resource kept a search from its proof, and what its author could do."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from dacgraph.rcspp._composite import ability
+from dacgraph.rcspp._search._following import Followed
+
+
+def advice(followed: Sequence[Followed], breaches: Counter[Any], exact: Collection[Any]) -> dict[str, Any]:
+    """`breaches` counts the relaxation's best paths that broke each part, and the graph holds those in `exact`."""
+    if followed:
+        part = min(
+            followed, key=lambda one: (one.table is not None, bool(ability(one.resource, "dominates")))
+        )
+        name, cause = part.name, "it has too many states for an exact table"
+        if not ability(part.resource, "dominates"):
+            remedy = "Give it a dominates method, and keep in its state only what later steps depend on."
+        elif part.table is None:
+            remedy = "Keep less in its state, or split it into small rules, such as one for each sector."
+        else:
+            remedy = "Round its state to a few hundred values, if the rule allows that."
+    else:
+        by_name = Counter[str]()
+        for loose in breaches.keys() - exact:
+            by_name[loose.name] += breaches[loose]
+        if not by_name:
+            return {}
+        name, cause = max(sorted(by_name), key=by_name.__getitem__), "the relaxation broke it most often"
+        remedy = "Allow more time, or give it fewer states: a shorter window, or a lower count."
+    return {"hardest": name, "advice": f"{name} made the search hard: {cause}. {remedy}"}

@@ -1,0 +1,152 @@
+"""One priced sweep: level by level, with at most `width` labels, by rising estimate.
+
+The least estimate that is dropped for want of width is a bound, so a sweep that drops none is a proof.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from dacgraph.rcspp._bounds._relaxation import Guide, Relaxation
+from dacgraph.rcspp._compiled import _sweep
+from dacgraph.rcspp._compiled._sweep import Guides, Labels, Rules, Sweep
+from dacgraph.rcspp._network import FloatArray, IntArray
+from dacgraph.rcspp._tuning import TUNING
+
+if TYPE_CHECKING:
+    from dacgraph.rcspp._search._following import Follower
+
+_SUSPECTS = 3
+
+
+class Swept(NamedTuple):
+    path: IntArray | None  # the best that was finished
+    totals: FloatArray  # its measures
+    least_cut: float
+
+
+def beam(
+    relaxation: Relaxation,
+    estimating: Sequence[tuple[Guide, float]],
+    forbidding: Sequence[tuple[Guide, float]],
+    ties: FloatArray,
+    nudges: FloatArray,
+    width: int,
+    follower: "Follower | None",
+) -> Swept:
+    """Each guide comes with its ceiling. `ties` is for the measures that labels are compared by, in order.
+
+    `nudges` orders labels of equal estimate: one for each measure, then one for the states and budgets.
+    """
+    run, stack, measures = relaxation.run, relaxation.stack, len(nudges) - 1
+    limits = np.array([one.limit if one.overrun is None else math.inf for one in relaxation.columns])
+    rules = Rules(
+        *(relaxation.graph, stack.arrays, stack.order.starts, stack.order.matrices),
+        exact=sum(table.is_exact for table in stack.tables),
+        kinds=relaxation.incidence.kinds,
+        amounts=relaxation.amounts,
+        limits=limits,
+        floors=relaxation.floors,
+        ties=ties,
+        measures=measures,
+        charged=relaxation.charged,
+    )
+    by_sum = np.concatenate([nudges[:-1], nudges[-1] / np.maximum(limits[measures:], 1e-300)])
+    guides = _guides([*estimating, *forbidding], len(estimating), stack.order.lags * nudges[-1], by_sum)
+    sweep = _room(rules, guides, width)
+    sweep.labels.firsts[0] = estimating[0][0].bound
+    dearest = estimating[0][1] if len(ties) - 1 == relaxation.charged else limits[relaxation.charged]
+    cursor, counted = sweep.cursor, 0
+    try:
+        while cursor[_sweep.LEVEL] < relaxation.depth and cursor[_sweep.LABELS] + cursor[_sweep.WAITING]:
+            run.monitor.check()
+            if cursor[_sweep.KEPT] + width > len(sweep.parents):
+                sweep = sweep._replace(parents=_doubled(sweep.parents), arcs=_doubled(sweep.arcs))
+            limit = cursor.item(_sweep.WORK) + run.work_between_pauses(_sweep.advance)
+            run(_sweep.advance, rules, guides, sweep, limit, follower is not None)
+            if follower is not None:
+                cursor[_sweep.WORK] += follower.take_turn(rules, sweep, dearest)
+            run.monitor.count(cursor.item(_sweep.KEPT) - counted)
+            counted = cursor.item(_sweep.KEPT)
+    finally:
+        relaxation.work += cursor.item(_sweep.WORK)
+    return Swept(*_best_end(relaxation, sweep, len(ties) - 1), sweep.marks.item(_sweep.LEAST_CUT))
+
+
+def _guides(
+    listed: list[tuple[Guide, float]], estimating: int, lags: FloatArray, nudges: FloatArray
+) -> Guides:
+    columns, rows = [np.zeros(len(lags)), lags], []
+    for guide, _ in listed:
+        if guide.state_values.any():
+            columns.append(guide.state_values)
+        rows.append(len(columns) - 1 if columns[-1] is guide.state_values else 0)
+    return Guides(
+        rates=np.array([guide.rates for guide, _ in listed]),
+        constants=np.array([-guide.credit - guide.doubt for guide, _ in listed], dtype=np.float64),
+        values=np.stack([guide.values for guide, _ in listed], axis=1),
+        rows=np.array(rows),
+        state_values=np.stack(columns, axis=1),
+        ceilings=np.minimum([ceiling for _, ceiling in listed], np.finfo(float).max),
+        estimating=estimating,
+        weights=listed[0][0].weights,
+        nudges=nudges,
+    )
+
+
+def _room(rules: Rules, guides: Guides, width: int) -> Sweep:
+    def labels(count: int) -> Labels:
+        nodes, tags, ranks, parents, arcs = np.zeros((5, count), dtype=np.int32)
+        states, sums = (
+            np.zeros((count, rules.kinds.shape[1]), dtype=np.int16),
+            np.zeros((count, len(rules.limits))),
+        )
+        firsts, estimates, keys = np.zeros((3, count))
+        return Labels(nodes, states, sums, tags, ranks, firsts, estimates, keys, parents, arcs)
+
+    candidates = max(TUNING.least_candidates, TUNING.candidates_per_label * width)
+    twins, neighbours = np.empty((2, width), dtype=np.int32)
+    newest, crowds = np.zeros((2, int(rules.graph.places.max()) + 1), dtype=np.int32)
+    parents, arcs = np.empty((2, 1 + width * min(len(rules.graph.levels), 300)), dtype=np.int32)
+    cursor = np.zeros(8, dtype=np.int64)
+    cursor[[_sweep.PHASE, _sweep.LABELS, _sweep.KEPT]] = _sweep.ADMITTED, 1, 1
+    return Sweep(
+        *(labels(width), labels(candidates), np.empty(candidates, dtype=np.int32)),
+        slots=np.zeros(2 << width.bit_length(), dtype=np.int32),
+        twins=twins,
+        neighbours=neighbours,
+        suspects=np.empty((width, _SUSPECTS), dtype=np.int32),
+        newest=newest,
+        crowds=crowds,
+        most_rivals=TUNING.most_rivals,
+        totals=np.zeros(guides.state_values.shape[1]),
+        parents=parents,
+        arcs=arcs,
+        cursor=cursor,
+        marks=np.full(2, math.inf),
+    )
+
+
+def _doubled(array: IntArray) -> IntArray:
+    return np.concatenate([array, np.empty_like(array)])
+
+
+def _best_end(relaxation: Relaxation, sweep: Sweep, objective: int) -> tuple[IntArray | None, FloatArray]:
+    measures = relaxation.measures
+    count = sweep.cursor.item(_sweep.LABELS) if sweep.cursor[_sweep.LEVEL] == relaxation.depth else 0
+    sums, columns = sweep.labels.sums[:count], relaxation.columns
+    for overrun in {column.overrun for column in columns} - {None}:
+        overs = [sums[:, place] - one.limit for place, one in enumerate(columns) if one.overrun is overrun]
+        sums[:, relaxation.charged] += np.maximum(np.max(overs, axis=0), 0)
+    is_within = (sums[:, :measures] <= [column.limit for column in columns[:measures]]).all(axis=1)
+    labels = np.flatnonzero(is_within & (sweep.labels.nodes[:count] >= 0))
+    if not len(labels):
+        return None, np.full(measures, math.inf)
+    label, path = labels[sums[labels, objective].argmin()].item(), []
+    entry, parents, arcs = sweep.cursor.item(_sweep.KEPT) - count + label, sweep.parents.data, sweep.arcs.data
+    while entry:
+        path.append(arcs[entry])
+        entry = parents[entry]
+    return relaxation.graph.origins[path[::-1]], sums[label, :measures].copy()

@@ -1,0 +1,162 @@
+"""Resources without an exact table, followed in Python between the halves of each level of a sweep."""
+
+import contextlib
+import functools
+import itertools
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from dacgraph.rcspp._bounds._learning import Learned, Learner, no_form
+from dacgraph.rcspp._bounds._rounding import relaxed
+from dacgraph.rcspp._bounds._tables import Table
+from dacgraph.rcspp._compiled import _sweep
+from dacgraph.rcspp._compiled._sweep import Rules, Sweep
+from dacgraph.rcspp._composite import States, compose
+from dacgraph.rcspp._monitor import Monitor
+from dacgraph.rcspp._protocols import AnyResource
+
+# A call of Python, in arcs that a kernel reads in that time.
+_WORK_PER_CALL = 500
+_POLL_EVERY = 1024
+
+
+@attrs.frozen(eq=False, slots=False)
+class Followed:
+    """A resource whose true states labels carry. A relaxed `table`, made from `learned`, may bound it."""
+
+    name: str
+    resource: AnyResource
+    table: Table | None = None
+    learned: Learned | None = None
+
+    def number_of(self, level: int, state: Any) -> int | None:
+        """A state of the table that dominates `state`, if it has one in that level."""
+        assert self.learned is not None
+        return self._numbers[level].get(self.learned.rounded(state))
+
+    @functools.cached_property
+    def _numbers(self) -> list[dict[Any, int]]:
+        assert self.table is not None
+        assert self.learned is not None
+        levels = list(zip(self.learned.states, self.table.automaton.numbers, strict=False))
+        distinct = {(id(states), id(kept)): (states, kept) for states, kept in levels}
+        numbers = {
+            key: {states[old]: new for new, old in enumerate(kept.tolist())}
+            for key, (states, kept) in distinct.items()
+        }
+        return [numbers[id(states), id(kept)] for states, kept in levels]
+
+
+def followed(name: str, resource: AnyResource, learner: Learner) -> Followed:
+    with no_form():
+        if learned := relaxed(learner):
+            return Followed(name, resource, learned.table(name), learned)
+    return Followed(name, resource)
+
+
+class Follower:
+    """For one sweep. `view` and `head_of` tell what resources see of an arc, and what they call its head."""
+
+    def __init__(
+        self,
+        parts: Sequence[Followed],
+        tables: Sequence[Table],
+        view: Callable[[int], Any],
+        head_of: Callable[[int], Any],
+        monitor: Monitor,
+    ) -> None:
+        self._rules, self._view = compose([part.resource for part in parts], head_of), view
+        self._rounded = [
+            (place, one, tables.index(one.table)) for place, one in enumerate(parts) if one.table
+        ]
+        self._monitor, self._turn = monitor, (0, _sweep.ADMITTED)
+        # By rank; and by label of the level in hand.
+        self._ranked: list[States] = []
+        self.states = [self._rules.start]
+
+    def take_turn(self, rules: Rules, sweep: Sweep, ceiling: float) -> int:
+        """Returns the work done. No path that is charged more than `ceiling` is wanted."""
+        turn = level, phase = sweep.cursor.item(_sweep.LEVEL), sweep.cursor.item(_sweep.PHASE)
+        if turn == self._turn or phase not in (_sweep.EXTENDED_ALL, _sweep.ADMITTED):
+            return 0
+        self._turn = turn
+        if phase == _sweep.ADMITTED:
+            return _WORK_PER_CALL * self._tidy(sweep, level, level == len(rules.graph.levels) - 2)
+        return _WORK_PER_CALL * self._extend(rules, sweep, level == len(rules.graph.levels) - 3, ceiling)
+
+    def _extend(self, rules: Rules, sweep: Sweep, is_last: bool, ceiling: float) -> int:
+        own, made, count = self._rules, sweep.candidates, sweep.cursor.item(_sweep.CANDIDATES)
+        arcs, view = rules.graph.origins[made.arcs[:count]].tolist(), functools.cache(self._view)
+        after, penalties = list[States | None](), np.zeros(count)
+        for child, (parent, arc) in enumerate(zip(made.parents[:count].tolist(), arcs, strict=True)):
+            states = self.states[parent]
+            if is_last:
+                following = states if own.accepts(states) else None
+                if following and own.final_penalty:
+                    penalties[child] = own.final_penalty(states)
+            elif (seen := view(arc)) is None:
+                following = states
+            elif (following := own.extend(states, seen)) is not None:
+                if own.penalty:
+                    penalties[child] = own.penalty(states, seen)
+                if (
+                    own.bound
+                    and made.sums[child, rules.charged] + penalties[child] + own.bound(following, arc)
+                    > ceiling
+                ):
+                    following = None
+            after.append(following)
+            if child % _POLL_EVERY == _POLL_EVERY - 1:
+                self._monitor.check()
+        rank_of, tags = self._rank([states for states in after if states is not None])
+        ranks = np.array([-1 if states is None else rank_of[states] for states in after], dtype=np.int32)
+        made.ranks[:count], made.tags[:count] = ranks, np.append(tags, 0)[ranks]
+        made.nodes[:count][ranks < 0] = -1
+        made.sums[:count, rules.charged] += penalties
+        if len(rules.ties) - 1 == rules.charged:
+            for figures in (made.firsts, made.estimates, made.keys):
+                figures[:count] += penalties
+        return count + len(tags)
+
+    def _rank(self, met: list[States]) -> tuple[dict[States, int], Any]:
+        """Sort the states, and cut them into chains in which each dominates the next: a few calls order all."""
+        try:
+            ranked = list(dict.fromkeys(met))
+        except TypeError:
+            for states in met:
+                self._rules.require_hashable(states)
+            raise
+        links = [False] * len(ranked[1:])
+        if self._rules.group is not None:
+            with contextlib.suppress(TypeError):
+                ranked = sorted(ranked)
+            if len(ranked) > 1 and self._rules.dominates(ranked[-1], ranked[0]):
+                ranked.reverse()
+            links = list(itertools.starmap(self._rules.dominates, itertools.pairwise(ranked)))
+        self._ranked = ranked
+        tags = np.cumsum([0, *(not link for link in links)])[: len(ranked)]
+        return {states: rank for rank, states in enumerate(ranked)}, tags
+
+    def _tidy(self, sweep: Sweep, level: int, is_end: bool) -> int:
+        """Drop the labels that a suspect dominates, and round the others' states afresh."""
+        labels, count = sweep.labels, sweep.cursor.item(_sweep.LABELS)
+        self.states = states = [self._ranked[rank] for rank in labels.ranks[:count].tolist()]
+        if is_end:
+            return 0
+        calls = count * len(self._rounded)
+        if self._rules.group is not None:
+            suspected, tries = np.nonzero(sweep.suspects[:count] >= 0)
+            calls += len(suspected)
+            for label, rival in zip(
+                suspected.tolist(), sweep.suspects[suspected, tries].tolist(), strict=True
+            ):
+                if self._rules.dominates(states[rival], states[label]):
+                    labels.nodes[label] = -1
+        for place, part, table in self._rounded:
+            for label, own in enumerate(states):
+                if (number := part.number_of(level, own[place])) is not None:
+                    labels.states[label, table] = number
+        return calls

@@ -1,0 +1,236 @@
+"""The priced search, for any resources on a DAG in layers.
+
+It starts from the bare graph, and minds a part of a resource only once some path has broken it. Each round is a
+sweep, which finds paths and may prove one best, and then as much work on the bound, which narrows the next sweep.
+The measures of a ranking are settled one after another, each on the arcs that the earlier ones have left.
+"""
+
+import contextlib
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, Protocol
+
+import attrs
+import numpy as np
+
+from dacgraph.rcspp._bounds._relaxation import Guide, Pricing, Relaxation
+from dacgraph.rcspp._bounds._stage import P, Stage
+from dacgraph.rcspp._bounds._tables import Sum, Table
+from dacgraph.rcspp._compiled._passes import Graph
+from dacgraph.rcspp._compiled._running import Runner
+from dacgraph.rcspp._composite import compose
+from dacgraph.rcspp._monitor import StoppedError
+from dacgraph.rcspp._network import FloatArray, IntArray
+from dacgraph.rcspp._outcome import Outcome
+from dacgraph.rcspp._search._advice import advice
+from dacgraph.rcspp._search._beam import beam
+from dacgraph.rcspp._search._following import Followed, Follower
+from dacgraph.rcspp._tuning import TUNING
+
+Part = Table | Sum | Followed
+# To the interpreter, for all the passes that even an easy problem takes.
+_SECONDS_PER_ARC = 1e-5
+
+
+@attrs.define
+class Memory:
+    """What one search leaves for the next on the same rules, whose weights and budgets may differ."""
+
+    parts: list[Part] = attrs.Factory(list)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Layered:
+    """Find the path that is least by the first of the `measures`, then by the second, and so on."""
+
+    graph: Graph
+    levels: IntArray  # by arc of the problem, as are the measures
+    measures: list[FloatArray]
+    charged: int = 0  # the measure that penalties add to
+    known: Sequence[Part] = ()  # minded from the start
+    # The parts that forbid a path or charge for it. Those in the set may be left out.
+    broken_by: Callable[[IntArray, set[Part]], Iterable[Part]]
+    view: Callable[[int], Any]  # what resources see of an arc, or `None`
+    head_of: Callable[[int], Any]
+    memory: Memory = attrs.Factory(Memory)
+
+
+class Task(NamedTuple):
+    """Find the valid path on `arcs` that is least by one measure, within the `limits` on those before it."""
+
+    arcs: IntArray
+    limits: list[float]
+    start: IntArray | None
+    ceiling: float  # a path is better than the start if it has at most this
+
+
+class Helper(Protocol):
+    """Another solver, at work on a `Task` beside the search."""
+
+    @property
+    def is_done(self) -> bool: ...
+
+    def news(self) -> tuple[IntArray | None, Sequence[float], float]:
+        """Its best valid path, that path's measures, and a bound for the task."""
+
+    def close(self) -> None: ...
+
+
+class Priced:
+    def __init__(
+        self, problem: Layered, run: Runner, call_helper: Callable[[Task], Helper | None] = lambda _: None
+    ) -> None:
+        self._problem, self._run, self._call_helper = problem, run, call_helper
+        run.expect(len(problem.graph.heads) * _SECONDS_PER_ARC)
+        self._relaxation = Relaxation(problem.graph, problem.levels, problem.measures, problem.charged, run)
+        self._minded, self._followed, self._breaches = set[Part](), list[Followed](), Counter[Part]()
+        self._best: IntArray | None = None
+        self._totals = np.full(len(problem.measures), math.inf)
+        self._stage = Stage(self._relaxation, 0, math.inf, self._look)
+        # From the stages that are over: the pricings that hold their measures, with the limits; and the ties.
+        self._held, self._ties = list[tuple[Pricing, float]](), list[float]()
+        self._mind([*problem.known, *problem.memory.parts])
+
+    def offer(self, path: IntArray, totals: Sequence[float] | FloatArray) -> None:
+        """A valid path, with its measures."""
+        stage = self._stage
+        if totals[stage.objective] < stage.best:
+            # The steps in which the cost can fall are read off what is minded, so that must cover this path.
+            self._look(path)
+            self._best, self._totals, stage.best = path, np.array(totals), float(totals[stage.objective])
+            stage.raise_to(stage.bound)
+
+    def optimum(self) -> Outcome:
+        charged, is_proved = self._problem.charged, False
+        self._run.monitor.begin("priced search")
+        with contextlib.suppress(StoppedError):
+            while not is_proved:
+                self._settle()
+                is_proved = self._best is None or self._stage.objective == len(self._totals) - 1
+                if not is_proved:
+                    self._next_stage()
+        cost, past = float(self._totals[charged]), self._stage.objective - charged
+        bound = cost if is_proved or past > 0 else self._stage.proved if past == 0 else -math.inf
+        stats = {} if is_proved else advice(self._followed, self._breaches, self._relaxation.multiplied)
+        return Outcome(self._best, cost, bound, stats, has_open_tie=not is_proved)  # type: ignore[arg-type]
+
+    def _settle(self) -> None:
+        stage, monitor, helper = self._stage, self._run.monitor, None
+        width, effort, is_help_due = TUNING.first_width, TUNING.first_effort, True
+        self._survey()
+        try:
+            while not stage.is_done:
+                if is_help_due and effort >= TUNING.effort_before_help:
+                    is_help_due, helper = False, self._call_helper(self._task())
+                if helper is not None and not helper.is_done:
+                    self._run.monitor = monitor.until(lambda: helper is not None and helper.is_done)
+                with contextlib.suppress(StoppedError):
+                    work = self._sweep(width)
+                    stage.prune()
+                    stage.multiply(effort)
+                    stage.climb(effort)
+                    effort *= P.get("eg", 2)
+                    width = max(
+                        width + 1, min(width * 8, int(width * effort * P.get("ws", 1)) // max(1, work))
+                    )
+                self._run.monitor = monitor
+                if helper is not None:
+                    path, totals, bound = helper.news()
+                    if path is not None:
+                        self.offer(path, totals)
+                    stage.raise_to(min(bound, stage.best))
+                if not stage.is_done:
+                    monitor.check()
+                    stage.refresh()
+        finally:
+            self._run.monitor = monitor
+            if helper is not None:
+                helper.close()
+        stage.say("done")
+
+    def _next_stage(self) -> None:
+        stage, relaxation, plain = self._stage, self._relaxation, Pricing(self._stage.objective)
+        stage.refresh()
+        stage.prune(is_due=True)
+        self._held.append((stage.pricing, stage.kept))
+        if stage.pricing.rates or stage.pricing.prices:
+            self._held.append((plain, stage.kept))
+            relaxation.multiply(None, plain, relaxation.guide(plain), stage.kept, len(relaxation.graph.heads))
+        self._ties.append(stage.tie)
+        relaxation.hold(stage.objective, stage.kept)
+        self._stage = Stage(
+            relaxation, stage.objective + 1, self._totals.item(stage.objective + 1), self._look
+        )
+
+    def _task(self) -> Task:
+        limits = [column.limit for column in self._relaxation.columns[: self._stage.objective]]
+        return Task(self._relaxation.arcs, limits, self._best, self._stage.ceiling)
+
+    def _sweep(self, width: int) -> int:
+        """Again and again, until the best path breaks nothing new. Returns the work of one sweep."""
+        stage, relaxation, problem, work = self._stage, self._relaxation, self._problem, 0
+        while not stage.is_done:
+            estimating, forbidding = self._guides()
+            if stage.is_done:
+                break
+            follower, before = None, relaxation.work
+            if self._followed:
+                tables, monitor = relaxation.stack.tables, self._run.monitor
+                follower = Follower(self._followed, tables, problem.view, problem.head_of, monitor)
+            ties = np.array([*self._ties, stage.tie])
+            path, totals, least_cut = beam(
+                relaxation, estimating, forbidding, ties, self._nudges(), width, follower
+            )
+            work = relaxation.work - before
+            stage.raise_to(min(least_cut, totals.item(stage.objective), stage.best))
+            stage.say("sweep", width, round(work / 1e6), totals)
+            if path is None or not self._look(path):
+                if path is not None:
+                    self.offer(path, totals)
+                break
+        return work
+
+    def _guides(self) -> tuple[list[tuple[Guide, float]], list[tuple[Guide, float]]]:
+        """Those that bound the objective, and those that show a limit to be out of reach."""
+        stage, relaxation = self._stage, self._relaxation
+        estimating = [(stage.guide, stage.ceiling)]
+        if stage.pricing.rates or stage.pricing.prices:
+            estimating.append((relaxation.guide(Pricing(stage.objective)), stage.ceiling))
+            stage.raise_to(estimating[-1][0].bound)
+        budgets = list(enumerate(relaxation.columns))[relaxation.measures :]
+        limits = [
+            *self._held,
+            *((Pricing(place), one.limit) for place, one in budgets if one.overrun is None),
+        ]
+        return estimating, [(relaxation.guide(pricing), limit) for pricing, limit in limits]
+
+    def _nudges(self) -> FloatArray:
+        """Among labels of equal estimate, those that have spared their resources go first."""
+        size, later = 1e-4 * (self._stage.unit or 1e-3), np.arange(len(self._totals)) - self._stage.objective
+        return np.append(np.where(later > 0, size / float(self._relaxation.depth) ** later, 0), size / 10)
+
+    def _look(self, path: IntArray) -> bool:
+        """Mind what a path breaks, and say whether anything is new."""
+        broken = list(self._problem.broken_by(path, self._minded))
+        self._breaches.update(broken)
+        if is_new := self._mind(broken):
+            self._survey()
+        return is_new
+
+    def _mind(self, parts: Iterable[Part]) -> bool:
+        new = [part for part in dict.fromkeys(parts) if part not in self._minded]
+        if new:
+            self._minded.update(new)
+            self._followed += [part for part in new if isinstance(part, Followed)]
+            self._relaxation.mind(
+                filter(None, (one.table if isinstance(one, Followed) else one for one in new))
+            )
+            kept = self._problem.memory.parts
+            self._problem.memory.parts = list(
+                dict.fromkeys([*kept, *(one for one in new if not isinstance(one, Sum))])
+            )
+        return bool(new)
+
+    def _survey(self) -> None:
+        self._stage.survey(any(compose([part.resource]).is_soft for part in self._followed))

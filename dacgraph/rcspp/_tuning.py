@@ -1,0 +1,44 @@
+"""The sizes and efforts that steer the searches. None of them can change an optimum."""
+
+import attrs
+
+
+@attrs.frozen(kw_only=True)
+class Tuning:
+    # Kernels. A unit of work is about one arc read by compiled code.
+    work_between_pauses: int = 10_000_000
+    seconds_worth_loading: float = 0.5
+    seconds_worth_compiling: float = 3.0
+    # With less time left, a solve cannot afford to compile for the sake of later ones.
+    seconds_to_spare: float = 20
+    # How long a stopped search goes on for the sake of a first path.
+    overtime_seconds: float = 1.1
+
+    # The nested search gives up at so much work, or so many labels: a base, and a share for each arc.
+    nested_work: tuple[float, float] = (40_000_000, 100)
+    nested_labels: tuple[float, float] = (50_000, 0.2)
+    first_nested_labels: int = 1024
+
+    # A table has at most so many states in a level, calls of `extend`, and cells in all.
+    most_states: int = 20_000
+    most_calls: int = 2_000_000
+    most_cells: int = 30_000_000
+    # A relaxed table keeps at most so many states, and takes at most so many calls.
+    kept_states: int = 400
+    rounding_calls: int = 600_000
+    most_order_work: int = 400_000_000
+
+    # The priced sweep. Width and effort grow by `growth` in each round.
+    first_width: int = 8
+    first_effort: int = 3_000_000
+    growth: int = 3
+    most_rivals: int = 100
+    candidates_per_label: int = 8
+    least_candidates: int = 512
+    most_product_arcs: int = 12_000_000
+    most_priced_cells: int = 3_000_000
+    # The effort at which a second solver is called in.
+    effort_before_help: int = 500_000_000
+
+
+TUNING = Tuning()

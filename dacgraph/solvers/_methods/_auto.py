@@ -1,0 +1,87 @@
+"""The default method: the nested search for a plain day, and the priced search for any other."""
+
+import functools
+import math
+
+import attrs
+
+from dacgraph.rcspp._compiled import _passes
+from dacgraph.rcspp._compiled._running import Runner
+from dacgraph.rcspp._monitor import Monitor, StoppedError
+from dacgraph.rcspp._outcome import Outcome
+from dacgraph.rcspp._search._nested import nested
+from dacgraph.rcspp._search._nested_runs import KERNEL, Runs, nested_runs
+from dacgraph.rcspp._search._priced import Priced
+from dacgraph.rcspp._tuning import TUNING
+from dacgraph.solvers._first_plan import first_plan, permanence_only
+from dacgraph.solvers._layered import Layering
+from dacgraph.solvers._problem import Problem, outcome_of
+from dacgraph.solvers._questions._ranking import best_hint, better, packed, totals_of
+from dacgraph.transforms._day_network import over_steps
+
+_SECONDS_PER_INTERPRETED_LABEL = 20e-6
+
+
+class Auto:
+    """One for each call of `solve` or `front`, whose searches learn from each other. Nothing outlives it."""
+
+    def __init__(self, compiled: bool | None = None) -> None:
+        self._run, self._layering = Runner(compiled, Monitor()), Layering()
+
+    def __call__(self, problem: Problem, monitor: Monitor) -> Outcome:
+        best, self._run.monitor = best_hint(problem), monitor
+        if not problem.resources:
+            best = better(problem, packed(self._nested, problem, monitor) or Outcome(), best)
+        if not best.is_proved and not monitor.should_stop():
+            if best.path is None:
+                best = better(problem, best, self._in_case_of_a_stop(_passes.finish, problem, monitor))
+            best = better(problem, self._priced(problem, monitor, best), best)
+        if best.status == "unknown" and problem.dag.is_shared:
+            overtime = monitor.overtime(TUNING.overtime_seconds)
+            best = better(problem, self._priced(problem, overtime, best), best)
+        return best.joined(Outcome(stats={"compiled": self._run.has_compiled}))
+
+    def _nested(self, problem: Problem, monitor: Monitor) -> Outcome:
+        """It gives up where quiescence binds all day."""
+        run, nodes, arcs = self._run, problem.instance.sink, len(problem.weights)
+        run.monitor = monitor
+        if not run.pays(KERNEL, nodes * _SECONDS_PER_INTERPRETED_LABEL) and not problem.dag.is_shared:
+            base, share = TUNING.nested_labels
+            patience = base + share * arcs if run.compiled is False else base / 4
+            network, before = permanence_only(problem), monitor.labels
+            rules = over_steps(problem.instance, [problem.quiescence] * problem.quiescence_binds)
+            monitor.begin("nested search")
+            outcome = outcome_of(network, nested(network, rules, monitor.on_course_for(nodes + patience))[0])
+            run.expect((monitor.labels - before) * _SECONDS_PER_INTERPRETED_LABEL)
+            if outcome.is_proved or run.compiled is False or monitor.should_stop():
+                return outcome
+        if run.compiled is False:
+            return Outcome()
+        dag, lengths = problem.dag, map(problem.by_configuration, (problem.permanence, problem.quiescence))
+        runs = Runs(dag.offsets, dag.heads, problem.weights, dag.period_of, dag.configuration_of, *lengths)
+        early = self._in_case_of_a_stop(KERNEL, problem, monitor)
+        found = nested_runs(runs, run)
+        plan = found.path and tuple(map(problem.instance.configurations.__getitem__, found.path))
+        return attrs.evolve(found, path=plan).joined(early)
+
+    def _priced(self, problem: Problem, monitor: Monitor, best: Outcome) -> Outcome:
+        from dacgraph.solvers._ilp._hand_over import hand_over
+
+        self._run.monitor = monitor
+        try:
+            search = Priced(
+                self._layering.of(problem), self._run, functools.partial(hand_over, problem, monitor)
+            )
+            if best.path is not None:
+                search.offer(problem.arcs_along(best.path), totals_of(problem, best))
+        except StoppedError:
+            return Outcome()
+        found = search.optimum()
+        return attrs.evolve(
+            found, path=None if found.path is None else problem.tables.day.plan_along(found.path)
+        )
+
+    def _in_case_of_a_stop(self, kernel: object, problem: Problem, monitor: Monitor) -> Outcome:
+        """While Numba compiles, Python crawls; so the plan to fall back on is found beforehand."""
+        is_slow = monitor.may_cut_short and not problem.dag.is_shared and self._run.may_compile(kernel)
+        return first_plan(problem, monitor) if is_slow else Outcome(bound=-math.inf)

@@ -1,0 +1,72 @@
+"""How far into the day a plan can get."""
+
+import math
+
+import attrs
+import numpy as np
+
+from dacgraph.model._parts import Each
+from dacgraph.model._pieces import Piece
+from dacgraph.model._values import Transition
+from dacgraph.rcspp._monitor import Monitor, StoppedError
+from dacgraph.rcspp._network import FloatArray
+from dacgraph.solvers._adapted import Restricted
+from dacgraph.solvers._methods._auto import Auto
+from dacgraph.solvers._problem import Problem, problem_of
+
+
+def reaches(problem: Problem, period: int, monitor: Monitor) -> bool:
+    """Whether a plan can begin validly up to `period`. One past the day stands for an accepted plan."""
+    outcome = Auto()(_cut(problem, period, monitor), monitor.hidden())
+    if outcome.status == "unknown":
+        raise StoppedError
+    return outcome.path is not None
+
+
+def first_unreached(problem: Problem, monitor: Monitor) -> int | None:
+    low, high = 0, problem.instance.periods + 1
+    if reaches(problem, high, monitor):
+        return None
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if reaches(problem, middle, monitor) else (low, middle)
+    return high
+
+
+def _cut(problem: Problem, last: int, monitor: Monitor) -> Problem:
+    """The same day at no cost, on which anything goes after period `last`."""
+    whole, day, old = problem.instance, problem.instance, problem.tables.day
+    if last < whole.periods:
+        excess = {
+            name: np.append(row[:last], np.nan_to_num(row[last:])) for name, row in whole.excess.items()
+        }
+        stays = [Transition(name, [name], during=(last, whole.periods)) for name in whole.configurations]
+        listed = None if old.dag.is_shared else [*whole.transitions, *stays]
+        day = whole.replace(excess=excess, transitions=listed, deviation=_filled(whole.deviation))
+    cut = problem_of(day, (), monitor, may_share=old.dag.is_shared)
+    new = cut.tables.day
+
+    def moved(by_arc: FloatArray) -> FloatArray:
+        """Up to the cut, both days have the same arcs in the same order."""
+        kept, result = last + (last > whole.periods), np.zeros(len(new.levels))
+        result[new.levels < kept] = by_arc[old.levels < kept]
+        return result
+
+    def unfinished(piece: Piece) -> Piece:
+        kept = ("dominates", "accepts") if last > whole.periods else ("dominates",)
+        rule = piece.rule
+        rule = (
+            attrs.evolve(rule, rule=Restricted(rule.rule, *kept))
+            if isinstance(rule, Each)
+            else Restricted(rule, *kept)
+        )
+        return attrs.evolve(piece, rule=rule, last=min(piece.last, last))
+
+    pieces = [unfinished(piece) for rule in problem.rules for piece in problem.tables.pieces(rule)]
+    budgets = [attrs.evolve(one, amounts=moved(one.amounts), day=new) for one in problem.budgets]
+    weights = moved(np.where(problem.weights < math.inf, 0.0, math.inf))
+    return attrs.evolve(problem, tables=cut.tables, weights=weights, resources=(*budgets, *pieces))
+
+
+def _filled(table: dict[str, FloatArray] | None) -> dict[str, FloatArray] | None:
+    return table and {name: np.nan_to_num(row) for name, row in table.items()}
