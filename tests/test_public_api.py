@@ -29,7 +29,8 @@ def parameters(value):
 def describe_class(name, value):
     ours = [base for base in value.__mro__ if base.__module__.startswith("dacgraph")]
     is_built = any("__init__" in vars(base) for base in ours) and not getattr(value, "_is_protocol", False)
-    yield name + (parameters(value) if is_built else "")
+    # Every exception takes any arguments.
+    yield name + (parameters(value).replace("(*args)", "") if is_built else "")
     members = {member for base in ours for member in vars(base)}
     members |= set(attrs.fields_dict(value)) if attrs.has(value) else set()
     for member in sorted(member for member in members if not member.startswith("_")):

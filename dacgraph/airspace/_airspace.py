@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dacgraph._errors import parameter
 from dacgraph.airspace._cells import DAY
 from dacgraph.airspace._centre import read_centre
 from dacgraph.airspace._exact import Exact, decimal
@@ -196,7 +197,7 @@ class Airspace:
         centre = self._centre
         horizon = make_horizon(date, days, period_minutes, max_periods)
         staffed = centre.staffed(horizon) if staffing else np.full(horizon.periods, np.inf)
-        max_change = None if max_change is None else whole_number("--max-change", max_change, 0)
+        max_change = None if max_change is None else whole_number(parameter("max_change"), max_change, 0)
         switches = allowed_switches(centre.catalogue, centre.switches, max_change, staffed, max_arcs)
 
         counts, capacity = centre.demand(horizon, demand, window), self._capacity(horizon, capacity_scale)
@@ -204,7 +205,9 @@ class Airspace:
         excess = self._by_configuration(overload)
         deviation = None
         if demand_margin is not None:
-            higher = Exact.of(counts, 1 + decimal(amount("--demand-margin", demand_margin, zero=True)))
+            higher = Exact.of(
+                counts, 1 + decimal(amount(parameter("demand_margin"), demand_margin, zero=True))
+            )
             deviation = self._where_staffed(
                 self._by_configuration(higher.above(capacity).above(overload)), staffed
             )
@@ -272,7 +275,9 @@ class Airspace:
         }
 
     def _capacity(self, horizon: Horizon, scale: float) -> Exact:
-        return Exact.of(self._centre.capacity(horizon), decimal(amount("--capacity-scale", scale, zero=True)))
+        return Exact.of(
+            self._centre.capacity(horizon), decimal(amount(parameter("capacity_scale"), scale, zero=True))
+        )
 
     def _by_configuration(self, by_sector: Exact) -> dict[str, NDArray[np.float64]]:
         row = {sector: index for index, sector in enumerate(self._centre.catalogue.usable)}

@@ -6,12 +6,11 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, quoted
 from dacgraph.airspace._catalogue import Catalogue
 from dacgraph.airspace._cells import clock_text, is_blank
 from dacgraph.airspace._table import Table
 from dacgraph.airspace._timetable import Span, by_sector, gaps, over_periods, value_text
-from dacgraph.airspace._warning import quoted
 
 
 @attrs.frozen

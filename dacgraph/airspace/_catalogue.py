@@ -5,9 +5,8 @@ from collections.abc import Mapping
 
 import attrs
 
-from dacgraph._errors import InputError, did_you_mean
+from dacgraph._errors import InputError, did_you_mean, quoted
 from dacgraph.airspace._table import Table
-from dacgraph.airspace._warning import quoted
 
 _Members = dict[str, dict[str, int]]
 """For each group its members, each with the row that first names it."""

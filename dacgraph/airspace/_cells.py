@@ -25,7 +25,7 @@ _SPREADSHEET_DAY_ZERO = dt.datetime(1899, 12, 31)
 
 
 class CellError(ValueError):
-    """What is wrong with one cell. Whoever holds the table adds the place."""
+    """What is wrong with one cell. Whoever holds the table adds the place, and makes it an InputError."""
 
 
 def is_blank(cell: object) -> bool:

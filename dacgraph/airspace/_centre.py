@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, parameter, warn
 from dacgraph.airspace._capacities import Capacities, read_capacities
 from dacgraph.airspace._catalogue import Catalogue, read_catalogue
 from dacgraph.airspace._cells import clock_text, shown
@@ -19,7 +19,6 @@ from dacgraph.airspace._table import Table
 from dacgraph.airspace._timestamps import SECOND, DateOrder
 from dacgraph.airspace._timetable import Span, gaps, over_periods, read_spans, without_overlap
 from dacgraph.airspace._traffic import Traffic, read_traffic
-from dacgraph.airspace._warning import warn
 
 _WINDOW_MINUTES = 60
 
@@ -43,11 +42,11 @@ class Centre:
     def demand(self, horizon: Horizon, measure: Measure | None, window: float | None) -> NDArray[Any]:
         """By usable sector and period."""
         if isinstance(self.traffic, GivenDemand):
-            for option, value in {"--demand": measure, "--window": window, "--date": horizon.date}.items():
+            for option, value in {"demand": measure, "window": window, "date": horizon.date}.items():
                 if value is not None:
                     raise InputError(
-                        f"{self.traffic.source}: {option} needs crossings, and here the demand is given."
-                        " Leave the option out."
+                        f"{self.traffic.source}: {parameter(option)} needs crossings,"
+                        " and here the demand is given. Leave the option out."
                     )
             return self.traffic.count(self.catalogue.usable, horizon)
         sectors = {sector: self.catalogue.sectors[sector] for sector in self.catalogue.usable}
@@ -131,13 +130,18 @@ def _read_operated(table: Table, catalogue: Catalogue) -> list[Span[str]]:
 def _window(measure: Measure | None, minutes: float | None) -> int | None:
     """The window in microseconds, or None for occupancy."""
     if measure not in (None, "entries", "occupancy"):
-        raise InputError(f'--demand must be "entries" or "occupancy", not "{measure}"')
+        raise InputError(f'{parameter("demand")} must be "entries" or "occupancy", not "{measure}"')
     if measure != "occupancy":
         return round(
-            amount("--window", _WINDOW_MINUTES if minutes is None else minutes, zero=False) * 60 * SECOND
+            amount(parameter("window"), _WINDOW_MINUTES if minutes is None else minutes, zero=False)
+            * 60
+            * SECOND
         )
     if minutes is not None:
-        raise InputError("--window is for --demand entries: occupancy is counted over the period itself")
+        raise InputError(
+            f"{parameter('window')} is for {parameter('demand', 'entries')}:"
+            " occupancy is counted over the period itself"
+        )
     return None
 
 

@@ -6,12 +6,12 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from dacgraph._errors import quoted, warn
 from dacgraph.airspace._catalogue import Catalogue
 from dacgraph.airspace._cells import clock_text
 from dacgraph.airspace._horizon import Horizon
 from dacgraph.airspace._table import Table
 from dacgraph.airspace._timetable import Span, by_sector, over_periods
-from dacgraph.airspace._warning import quoted, warn
 
 
 @attrs.frozen

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 
 import attrs
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, parameter
 from dacgraph.airspace._cells import DAY
 from dacgraph.model._values import is_number, whole_number
 
@@ -32,17 +32,20 @@ class Horizon:
 def make_horizon(
     date: dt.date | str | None, days: int | None, period_minutes: int, max_periods: int
 ) -> Horizon:
-    period = 60 * whole_number("--period-minutes", period_minutes, 1)
+    period = 60 * whole_number(parameter("period_minutes"), period_minutes, 1)
     if DAY % period:
         raise InputError(
-            f"--period-minutes must divide the 1440 minutes of a day, and {period_minutes} does not"
+            f"{parameter('period_minutes')} must divide the 1440 minutes of a day,"
+            f" and {period_minutes} does not"
         )
     chosen = date is not None or days is not None
-    horizon = Horizon(as_date(date), 1 if days is None else whole_number("--days", days, 1), period, chosen)
+    horizon = Horizon(
+        as_date(date), 1 if days is None else whole_number(parameter("days"), days, 1), period, chosen
+    )
     if horizon.periods > max_periods:
         raise InputError(
             f"the horizon has {horizon.periods:,} periods, past the limit of {max_periods:,} periods."
-            " Plan fewer days or longer periods, or raise --max-periods."
+            f" Plan fewer days or longer periods, or raise {parameter('max_periods')}."
         )
     return horizon
 
@@ -63,11 +66,13 @@ def amount(option: str, value: Any, *, zero: bool) -> float:
 def as_date(date: object) -> dt.date | None:
     if isinstance(date, dt.datetime):
         if date.time() != dt.time():
-            raise InputError(f"--date must be a date without a time, not {date}: a horizon starts at 00:00")
+            raise InputError(
+                f"{parameter('date')} must be a date without a time, not {date}: a horizon starts at 00:00"
+            )
         return date.date()
     if date is None or isinstance(date, dt.date):
         return date
     try:
         return dt.date.fromisoformat(str(date))
     except ValueError:
-        raise InputError(f'--date must be written YYYY-MM-DD, not "{date}"') from None
+        raise InputError(f'{parameter("date")} must be written YYYY-MM-DD, not "{date}"') from None

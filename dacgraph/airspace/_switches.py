@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, parameter
 from dacgraph.airspace._catalogue import Catalogue
 from dacgraph.airspace._table import Table
 
@@ -85,5 +85,6 @@ def _check_arcs(arcs: float, max_arcs: int) -> None:
     if arcs > max_arcs:
         raise InputError(
             f"the graph would have at least {int(arcs):,} arcs, past the limit of {max_arcs:,} arcs."
-            " Allow fewer switches (--max-change), plan fewer periods, or raise --max-arcs."
+            f" Allow fewer switches ({parameter('max_change')}), plan fewer periods,"
+            f" or raise {parameter('max_arcs')}."
         )

@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, parameter
 from dacgraph.airspace._cells import CellError, hour_of_day, plain
 
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
@@ -32,7 +32,7 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)\.?", re.
 
 def check_date_order(order: object) -> None:
     if order is not None and order not in get_args(DateOrder):
-        raise InputError(f'--date-order must be "day-first" or "month-first", not "{order}"')
+        raise InputError(f'{parameter("date_order")} must be "day-first" or "month-first", not "{order}"')
 
 
 def parse_clean_timestamps(cells: Sequence[object]) -> NDArray[np.int64] | None:
@@ -98,13 +98,15 @@ def _date_in(text: str, order: DateOrder | None) -> dt.date:
     if order is None and found[2] != "." and first != second:
         raise CellError(
             "may have the day or the month first, and no other date settles it."
-            " Give --date-order day-first or --date-order month-first."
+            f" Give {parameter('date_order', 'day-first')} or {parameter('date_order', 'month-first')}."
         )
     day, month = (second, first) if order == "month-first" else (first, second)
     try:
         return dt.date(year + 2000 * (year < 100), month, day)
     except ValueError:
-        raise CellError(f"is no date when read {order or 'day-first'} (see --date-order)") from None
+        raise CellError(
+            f"is no date when read {order or 'day-first'} (see {parameter('date_order')})"
+        ) from None
 
 
 def _date_in_words(text: str) -> dt.date:

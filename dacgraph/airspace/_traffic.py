@@ -8,18 +8,19 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, parameter, quoted, warn
 from dacgraph.airspace._catalogue import Catalogue
 from dacgraph.airspace._cells import DAY, shown
 from dacgraph.airspace._horizon import Horizon
 from dacgraph.airspace._table import Table
 from dacgraph.airspace._timestamps import EPOCH, SECOND, DateOrder
-from dacgraph.airspace._warning import quoted, warn
 
 Integers = NDArray[np.int64]
 
 _DAY = DAY * SECOND
-_CHOOSE = "Choose a day with --date YYYY-MM-DD, or plan several with --days N."
+_CHOOSE = (
+    f"Choose a day with {parameter('date', 'YYYY-MM-DD')}, or plan several with {parameter('days', ...)}."
+)
 _ABSENCE = 6 * 3600 * SECOND
 """A name that comes back on a later date after so long is another flight: callsigns recur daily."""
 
@@ -96,7 +97,9 @@ class Traffic:
         partly = np.count_nonzero(inside & ((self.entry < start) | (self.exit > end)))
         days = f"{horizon.date}" if horizon.days == 1 else f"{horizon.days} days from {horizon.date}"
         if 0 < wholly == total:
-            raise InputError(f"{self.source}: no crossing on {days}; {self._extent}. Give another --date.")
+            raise InputError(
+                f"{self.source}: no crossing on {days}; {self._extent}. Give another {parameter('date')}."
+            )
         if wholly:
             more = f", and {partly:,} more partly" if partly else ""
             advice = "" if horizon.chosen else f" {_CHOOSE}"

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterator
 from concurrent.futures import Executor
 
-from dacgraph._errors import InputError, require_extra
+from dacgraph._errors import InputError, parameter, require_extra
 from dacgraph.model._values import whole_number
 
 _SECONDS_TO_CONNECT = 10
@@ -33,11 +33,14 @@ class Pool:
 
 def check_choice(workers: int | None, scheduler: str | None, executor: Executor | None) -> None:
     if workers is not None:
-        whole_number("workers", workers, 1)
+        whole_number(parameter("workers"), workers, 1)
     if scheduler is not None:
         if workers is not None or executor is not None:
             other = "workers" if executor is None else "executor"
-            raise InputError(f"{other}= cannot go with scheduler=, whose cluster has its own workers")
+            raise InputError(
+                f"{parameter(other, ...)} cannot go with {parameter('scheduler', ...)},"
+                " whose cluster has its own workers"
+            )
         require_extra("cluster", "distributed")
 
 

@@ -8,11 +8,12 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
-from dacgraph._errors import InputError, did_you_mean
+from dacgraph._errors import InputError, Spelling, did_you_mean, in_python, spelled
 from dacgraph.batch._dispatch import Dispatch
 from dacgraph.batch._jobs import Dates, Input, Variant, jobs_of
 from dacgraph.batch._pools import check_choice, open_pool
 from dacgraph.batch._table import BatchRow, Table
+from dacgraph.batch._worker import Findings
 from dacgraph.io._atomic import check_writable
 from dacgraph.io._read import FILE_OPTIONS, InstanceOptions, check_not_an_input
 from dacgraph.io._text import StrPath
@@ -98,6 +99,7 @@ def run(
     workers: int | None,
     scheduler: str | None,
     executor: Executor | None = None,
+    spelling: Spelling = in_python,
 ) -> list[BatchRow]:
     check_choice(workers, scheduler, executor)
     inputs = list(inputs)
@@ -112,12 +114,18 @@ def run(
             dispatch = Dispatch(missing, pool)
             try:
                 for ended in dispatch.ticks():
-                    table.record(ended)
+                    table.record([(job, _spelled(findings, spelling)) for job, findings in ended])
                     progress(len(table), len(jobs))
             finally:
                 table.write()
                 dispatch.cancel()
     return table.rows()
+
+
+def _spelled(findings: Findings, spelling: Spelling) -> Findings:
+    if "error" in findings:
+        return findings | {"error": spelled(findings["error"], spelling)}
+    return findings | {"warnings": [spelled(text, spelling) for text in findings["warnings"]]}
 
 
 def _variants(grid: Mapping[str, Iterable[Any]], options: Mapping[str, Any]) -> Iterator[Variant]:

@@ -11,13 +11,13 @@ from typing import Any
 
 import attrs
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, text_of
 from dacgraph.airspace import Airspace, InputWarning
 from dacgraph.batch._fingerprint import digest_of_input
 from dacgraph.io._read import instance_from, read_source
 from dacgraph.model import Instance, Result
 
-# What a row says of its solve, as plain values.
+# What a row says of its solve, as plain values. The parameters in its messages are not spelled yet.
 Findings = dict[str, Any]
 
 _INPUTS_KEPT = 2
@@ -52,7 +52,7 @@ class Source:
             try:
                 content: Airspace | Instance | str = read_source(self.path, **self.options)
             except InputError as error:
-                content = str(error)
+                content = text_of(error)
         return Loaded(content, tuple(caught))
 
 
@@ -69,7 +69,7 @@ def work(source: Source, date: dt.date | None, variant: bytes, parcel: bytes | N
                 instance = instance_from(loaded.content, source.name, date=date, **options)
         return _findings(solver(instance)) | {"warnings": [*loaded.warnings, *caught]}
     except InputError as error:
-        return failure(str(error))
+        return failure(text_of(error))
     except Exception as error:
         return failure(f"{type(error).__name__}: {error}")
 
@@ -102,4 +102,4 @@ def _caught_warnings() -> Iterator[list[str]]:
     messages: list[str] = []
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
         yield messages
-    messages += dict.fromkeys(str(each.message) for each in caught if each.category is InputWarning)
+    messages += dict.fromkeys(text_of(each.message) for each in caught if each.category is InputWarning)

@@ -26,7 +26,7 @@ from dacgraph.cli._rule_options import Rules
 from dacgraph.cli._search_options import MethodOptions, StopOptions
 from dacgraph.cli._terminal import counted, note
 from dacgraph.cli._values import blamed_on
-from dacgraph.cli._wording import in_flags
+from dacgraph.cli._wording import as_flag, resources_named
 from dacgraph.model import Instance, Result
 from dacgraph.solvers import solve
 
@@ -90,8 +90,17 @@ def batch(
         raise InputError("--date cannot go with --dates")
     days, variants = _dates(dates or ([date] if date else [])), _variants(settings, vary or ())
     try:
-        with Watch("reading") as watch, in_flags():
-            rows = run(inputs, days, variants, output, watch.count, workers=workers, scheduler=scheduler)
+        with Watch("reading") as watch:
+            rows = run(
+                inputs,
+                days,
+                variants,
+                output,
+                watch.count,
+                workers=workers,
+                scheduler=scheduler,
+                spelling=as_flag,
+            )
     except KeyboardInterrupt:
         note(f"note: the same command goes on from the rows that {output} has")
         raise
@@ -106,7 +115,7 @@ def batch(
 
 def _solve(rules: Rules, ranking: RankingOptions, options: dict[str, Any], instance: Instance) -> Result:
     instance, asked = rules.applied_to(instance)
-    with in_flags(asked):
+    with resources_named(asked):
         return solve(ranking.applied_to(instance), [rule for _, rule in asked], **options)
 
 

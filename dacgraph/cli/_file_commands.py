@@ -14,7 +14,7 @@ from dacgraph.cli._output import Format, OverwriteOption, output_option, require
 from dacgraph.cli._progress import Watch
 from dacgraph.cli._question import Question, require_use_for_margin
 from dacgraph.cli._terminal import counted, printable
-from dacgraph.cli._wording import in_flags
+from dacgraph.cli._wording import resources_named
 from dacgraph.io._folder import check_airspace_output
 from dacgraph.model import Instance
 
@@ -38,7 +38,7 @@ def generate(
 ) -> int:
     """Make a synthetic instance, like those of the thesis."""
     require_writable(output)
-    with Watch("generating"), in_flags():
+    with Watch("generating"):
         instance = airspace.generate(
             kind, merge=merge, augment=augment, seed=seed, graph_seed=graph_seed, traffic_seed=traffic_seed
         )
@@ -64,7 +64,7 @@ def export(
     with Watch("reading") as watch:
         instance, asked = question.pose(question.reading.source(path), str(path))
         watch.show("writing")
-        with in_flags(asked):
+        with resources_named(asked):
             io.write(instance, output, model=model, resources=[rule for _, rule in asked])
     return _show_written(instance, output, form)
 

@@ -3,7 +3,6 @@
 import functools
 import sys
 import time
-import warnings
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, NoReturn
 
@@ -13,13 +12,13 @@ import typer.main
 
 from dacgraph._errors import InputError, MissingExtraError
 from dacgraph._version import __version__
-from dacgraph.airspace import InputWarning
 from dacgraph.cli._batch_command import batch
 from dacgraph.cli._file_commands import export, generate, geojson, nest
 from dacgraph.cli._groups import flattened, reworded
 from dacgraph.cli._path_commands import rcspp, tsp
 from dacgraph.cli._plan_commands import check, demo, front, report, solve
 from dacgraph.cli._terminal import note, say, say_json
+from dacgraph.cli._wording import shown_warnings, worded
 
 _NO_ANSWER, _BAD_INPUT = 1, 2
 
@@ -41,8 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     dacgraph ...
     status 0
     """
-    with warnings.catch_warnings(action="default", category=InputWarning):
-        warnings.showwarning = _show_warning
+    with shown_warnings():
         sys.exit(_status(sys.argv[1:] if arguments is None else arguments))
 
 
@@ -51,7 +49,7 @@ def _status(arguments: Sequence[str]) -> int:
     try:
         return int(_program().main(arguments or ["--help"], "dacgraph", standalone_mode=False) or 0)
     except (InputError, MissingExtraError) as error:
-        note(f"error: {error}")
+        note(f"error: {worded(error)}")
     except typer.TyperException as error:
         note(f"error: {reworded(error, error.format_message())}")
         if (context := getattr(error, "ctx", None)) is not None:
@@ -137,7 +135,3 @@ def _dacgraph(
 
     Start with: dacgraph demo
     """
-
-
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    note(f"warning: {message}")

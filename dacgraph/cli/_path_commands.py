@@ -12,7 +12,7 @@ from dacgraph.cli._search_options import StopOptions
 from dacgraph.cli._tables import cost_and_bound, headline, say_all
 from dacgraph.cli._terminal import say, say_json
 from dacgraph.cli._values import blamed_on
-from dacgraph.cli._wording import in_flags
+from dacgraph.cli._wording import resources_named
 from dacgraph.io import read_rcspp, read_tsplib
 from dacgraph.rcspp import Elementary, PathResult, shortest_path
 from dacgraph.rcspp._shortest_path import Search
@@ -39,7 +39,7 @@ def rcspp(
     with Watch("reading") as watch:
         problem = read_rcspp(path, limits=limits.value())
         resources = [*problem.resources, *([Elementary()] if elementary else [])]
-        with blamed_on(str(path)), in_flags([("--elementary", Elementary())]):
+        with blamed_on(str(path)), resources_named([("--elementary", Elementary())]):
             found = shortest_path(
                 problem.graph,
                 problem.source,

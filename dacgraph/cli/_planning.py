@@ -15,8 +15,8 @@ from dacgraph.cli._search_options import BestOptions, MethodOptions, StopOptions
 from dacgraph.cli._tables import show_result
 from dacgraph.cli._terminal import say, say_json
 from dacgraph.cli._values import blamed_on
-from dacgraph.cli._wording import in_flags, reworded
-from dacgraph.model import Instance, Result
+from dacgraph.cli._wording import by_origin, resources_named
+from dacgraph.model import Instance, Permanence, Quiescence, Result
 from dacgraph.solvers import Explanation, Front, explain, front, solve
 
 _SECONDS_TO_EXPLAIN = 5.0
@@ -34,6 +34,15 @@ class Day:
 
     def arguments(self) -> dict[str, Any]:
         return {"instance": self.instance, "resources": [rule for _, rule in self.asked], "past": self.past}
+
+    def worded(self, text: str) -> str:
+        """A text with each rule named as the user knows it."""
+        permanence, quiescence = self.instance.permanence, self.instance.quiescence
+        own = {
+            f"a permanence of {permanence}": Permanence(permanence),
+            f"a quiescence of {quiescence}": Quiescence(quiescence),
+        }
+        return by_origin(text, [*self.asked, *own.items()])
 
 
 @attrs.frozen
@@ -55,7 +64,7 @@ class Planning(Group):
         return Day(where, source, instance, asked, self.past.read(instance, reading))
 
     def front(self, day: Day, against: Any, watch: Watch) -> Front:
-        with blamed_on(day.where), in_flags(day.asked):
+        with blamed_on(day.where), resources_named(day.asked):
             return front(**day.arguments(), against=against, **self.search_arguments(watch))
 
     def why_infeasible(self, day: Day, watch: Watch) -> Explanation | None:
@@ -98,7 +107,7 @@ class Solving(Group):
         planning = self.planning
         with Watch("reading") as watch:
             day = planning.day(given)
-            with blamed_on(day.where), in_flags(day.asked):
+            with blamed_on(day.where), resources_named(day.asked):
                 day = attrs.evolve(day, instance=self.ranking.applied_to(day.instance))
                 result = solve(**day.arguments(), **self.best.given(), **planning.search_arguments(watch))
             explanation = planning.why_infeasible(day, watch) if result.status == "infeasible" else None
@@ -109,10 +118,10 @@ def explained(explanation: Explanation | None, day: Day) -> dict[str, Any]:
     if explanation is None:
         return {}
     facts = explanation.to_dict()
-    rules = [reworded(rule, day.asked) for rule in facts["rules"]]
-    return {"explanation": facts | {"rules": rules, "message": reworded(facts["message"], day.asked)}}
+    rules = [day.worded(rule) for rule in facts["rules"]]
+    return {"explanation": facts | {"rules": rules, "message": day.worded(facts["message"])}}
 
 
 def show_explanation(explanation: Explanation | None, day: Day) -> None:
     if explanation is not None:
-        say(reworded(str(explanation), day.asked))
+        say(day.worded(str(explanation)))

@@ -4,7 +4,7 @@ import contextlib
 import math
 from collections.abc import Iterator
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, at
 from dacgraph.airspace._cells import DAY, CellError, clock_text, parse_clock
 from dacgraph.model import Instance
 
@@ -17,7 +17,7 @@ def blamed_on(words: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{words}: {error}") from None
+        raise at(words, error) from None
 
 
 def two_parts(text: str, mark: str, form: str) -> tuple[str, str]:

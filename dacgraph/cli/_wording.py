@@ -1,43 +1,55 @@
-"""The library's messages in the words of the command line."""
+"""The library's errors and warnings in the words of the command line."""
 
 import contextlib
-import re
+import warnings
 from collections.abc import Iterable, Iterator
 
-from dacgraph._errors import InputError
-from dacgraph.cli._groups import flag
+from dacgraph._errors import InputError, InputWarning, Parameter, spelled, text_of
+from dacgraph.cli._groups import flag, shown
+from dacgraph.cli._terminal import note
 from dacgraph.rcspp._composite import describe
-
-_PARAMETER = (
-    "(?:compiled|best|keep|top|lookahead|workers|scheduler|max_arcs|model"
-    "|merge|augment|(?:graph_|traffic_)?seed)"
-)
-_AS_A_PARAMETER = re.compile(rf"^{_PARAMETER}(?= must| is)|(?<=cannot honour ){_PARAMETER}\b|\b{_PARAMETER}=")
-_OWN_RULE = re.compile(r"\b(Permanence|Quiescence)\((\d+)\)")
-_ADVICE_FOR_PYTHON = {", which has no rows(): add that method, or solve by labels": ': use "auto"'}
 
 # Each resource, after the words that asked for it.
 Origins = Iterable[tuple[str, object]]
 
 
-def reworded(text: str, origins: Origins = ()) -> str:
-    """Name each resource by the option that made it, and each parameter by its flag."""
+def as_flag(mention: Parameter) -> str:
+    name, value = mention.name.replace("limits.", "max_"), mention.value
+    if value is None or isinstance(value, bool):
+        return flag(f"no_{name}" if value is False else name)
+    return f"{flag(name)} {','.join(map(shown, value)) if isinstance(value, list) else shown(value)}"
+
+
+def worded(message: object) -> str:
+    """An error or warning, with a flag for each parameter."""
+    return spelled(text_of(message), as_flag)
+
+
+def by_origin(text: str, origins: Origins) -> str:
+    """Name each resource by the option that made it."""
     for words, resource in origins:
         text = text.replace(describe(resource), words)
-    for advice, other in _ADVICE_FOR_PYTHON.items():
-        text = text.replace(advice, other)
-    text = _OWN_RULE.sub(lambda found: f"a {found[1].lower()} of {found[2]}", text)
-    return _AS_A_PARAMETER.sub(_as_flag, text)
+    return text
 
 
 @contextlib.contextmanager
-def in_flags(origins: Origins = ()) -> Iterator[None]:
+def resources_named(origins: Origins) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(reworded(str(error), origins)) from None
+        raise InputError(by_origin(text_of(error), origins)) from None
 
 
-def _as_flag(found: re.Match[str]) -> str:
-    is_before_a_value = found.string[found.end() :][:1].isalnum()
-    return flag(found[0].removesuffix("=")) + (" " if is_before_a_value else "")
+@contextlib.contextmanager
+def shown_warnings() -> Iterator[list[str]]:
+    """Show each warning of the block once, as it comes. Yields the list of them."""
+    seen: list[str] = []
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if (text := worded(message)) not in seen:
+            seen.append(text)
+            note(f"warning: {text}")
+
+    with warnings.catch_warnings(action="default", category=InputWarning):
+        warnings.showwarning = show
+        yield seen

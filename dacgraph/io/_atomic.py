@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, parameter
 from dacgraph.io._text import StrPath
 
 
@@ -66,7 +66,8 @@ def check_folder_is_free(path: StrPath, *, overwrite: bool = False) -> None:
             raise InputError(f"{path}: this is a file. Give the name of a folder to write.")
         if target.exists() and not overwrite and any(target.iterdir()):
             raise InputError(
-                f"{path}: the folder exists and is not empty. Choose another, or give --overwrite."
+                f"{path}: the folder exists and is not empty."
+                f" Choose another, or give {parameter('overwrite', True)}."
             )
 
 

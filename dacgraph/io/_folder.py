@@ -4,12 +4,11 @@ import difflib
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, parameter, warn
 from dacgraph.airspace._airspace import Airspace
 from dacgraph.airspace._records import LAYOUTS
 from dacgraph.airspace._table import Table
 from dacgraph.airspace._timestamps import DateOrder
-from dacgraph.airspace._warning import warn
 from dacgraph.io._atomic import atomic_folder, check_folder_is_free, check_writable
 from dacgraph.io._csv import parse_table
 from dacgraph.io._csv_out import csv_text
@@ -83,7 +82,9 @@ def read_tables(
         tables = _read_files(path, limits, encoding)
     elif is_airspace(path):
         if encoding is not None:
-            raise InputError(f"{path}: --encoding is for CSV files. A workbook is always Unicode.")
+            raise InputError(
+                f"{path}: {parameter('encoding')} is for CSV files. A workbook is always Unicode."
+            )
         with open_workbook(path, limits) as sheets:
             titles = _match(path, sheets, _SHEET_ENDINGS)
             tables = {name: read_sheet(path, sheets[title], name) for name, title in titles.items()}
@@ -142,7 +143,10 @@ def _read_files(folder: Path, limits: Limits, encoding: str | None) -> dict[str,
     contents = {name: read_bytes(file, limits) for name, file in files.items()}
     # One guess for the folder, so that a name reads the same in every table.
     if encoding is None and (encoding := guess_code_page(contents.values())):
-        warn(f"{folder}: text that is not Unicode is read as {encoding}. Wrong names? Give --encoding.")
+        warn(
+            f"{folder}: text that is not Unicode is read as {encoding}."
+            f" Wrong names? Give {parameter('encoding', ...)}."
+        )
     return {
         name: parse_table(as_text(contents.pop(name), file, encoding), str(file), *LAYOUTS[name])
         for name, file in files.items()

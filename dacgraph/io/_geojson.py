@@ -7,12 +7,11 @@ from typing import Any
 
 import shapely
 
-from dacgraph._errors import InputError, did_you_mean
+from dacgraph._errors import InputError, at, did_you_mean, quoted
 from dacgraph.airspace._catalogue import read_catalogue
 from dacgraph.airspace._cells import parse_name
 from dacgraph.airspace._geometry import Block, area_within
 from dacgraph.airspace._table import Table
-from dacgraph.airspace._warning import quoted
 from dacgraph.io._json import describe, read_json
 from dacgraph.io._limits import Limits
 
@@ -37,7 +36,7 @@ def read_sectors(path: Path, limits: Limits) -> dict[str, list[Block]]:
         try:
             sector, block = _sector_block(feature)
         except InputError as error:
-            raise InputError(f"{path}, feature {number}: {error}") from None
+            raise at(f"{path}, feature {number}", error) from None
         sectors[sector].append(block)
     return dict(sectors)
 

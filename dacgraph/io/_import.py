@@ -4,10 +4,9 @@ import datetime as dt
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from dacgraph._errors import require_extra
+from dacgraph._errors import require_extra, warn
 from dacgraph.airspace._airspace import Airspace
 from dacgraph.airspace._timestamps import DateOrder
-from dacgraph.airspace._warning import warn
 from dacgraph.io._folder import read_tables
 from dacgraph.io._imported import Imported
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits

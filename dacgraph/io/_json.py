@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NoReturn
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, parameter
 from dacgraph.io._limits import Limits
 from dacgraph.io._text import read_text
 
@@ -51,7 +51,8 @@ def _check_nesting(text: str, deepest: int) -> None:
     for match in _UP_TO_BRACKET.finditer(text):
         depth += 1 if match[1] in ("[", "{") else -1
         if depth > deepest:
-            cause = f"the JSON nesting passes the limit of {deepest} levels. --max-json-depth raises it."
+            cause = f"the JSON nesting passes the limit of {deepest} levels."
+            cause += f" {parameter('limits.json_depth')} raises it."
             raise json.JSONDecodeError(cause, text, match.start(1))
         if depth <= 0:
             return

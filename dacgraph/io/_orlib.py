@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from dacgraph._errors import parameter
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits
 from dacgraph.io._numbers import Numbers, first_outside
 from dacgraph.io._text import StrPath, read_text
@@ -82,7 +83,8 @@ def _header(text: str, path: Path, limits: Limits) -> tuple[int, int, int]:
             raise numbers.error(position, cause)
     vertices, arcs, resources = map(int, counts)
     if arcs > limits.arcs:
-        raise numbers.error(1, f"{arcs:,} arcs pass the limit of {limits.arcs:,} arcs. --max-arcs raises it.")
+        cause = f"{arcs:,} arcs pass the limit of {limits.arcs:,} arcs."
+        raise numbers.error(1, f"{cause} {parameter('limits.arcs')} raises it.")
     if vertices > max(len(text), _MOST_UNLISTED_VERTICES):
         raise numbers.error(0, f"{vertices:,} vertices are far more than the file describes.")
     return vertices, arcs, resources

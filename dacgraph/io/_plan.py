@@ -7,12 +7,11 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from dacgraph._errors import InputError, did_you_mean
+from dacgraph._errors import InputError, did_you_mean, quoted, warn
 from dacgraph.airspace._cells import clock_text, shown
 from dacgraph.airspace._records import LAYOUTS
 from dacgraph.airspace._table import Table
 from dacgraph.airspace._timetable import read_spans, without_overlap
-from dacgraph.airspace._warning import quoted, warn
 from dacgraph.io._atomic import write_text
 from dacgraph.io._csv import parse_table
 from dacgraph.io._csv_out import csv_text

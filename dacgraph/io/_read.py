@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
-from dacgraph._errors import InputError, did_you_mean
+from dacgraph._errors import InputError, did_you_mean, parameter, text_of
 from dacgraph.airspace._airspace import Airspace
 from dacgraph.airspace._horizon import Measure
 from dacgraph.airspace._timestamps import DateOrder
@@ -112,8 +112,11 @@ def instance_from(
     try:
         return source.to_instance(**given, max_periods=limits.periods, max_arcs=limits.arcs)
     except InputError as error:
-        names_a_table = str(error).startswith((f"{Path(where)}{os.sep}", f"{Path(where)}, sheet"))
-        raise InputError(str(error) if names_a_table else f"{where}: {error}") from None
+        text = text_of(error)
+        for limit in ("periods", "arcs"):
+            text = text.replace(parameter(f"max_{limit}"), parameter(f"limits.{limit}"))
+        names_a_table = text.startswith((f"{Path(where)}{os.sep}", f"{Path(where)}, sheet"))
+        raise InputError(text if names_a_table else f"{where}: {text}") from None
 
 
 def check_not_an_input(output: StrPath, inputs: Iterable[StrPath]) -> None:
@@ -137,7 +140,5 @@ def _is_same_file(path: Path, other: StrPath) -> bool:
 def _refuse_folder_options(where: StrPath, options: Mapping[str, object]) -> None:
     for option, value in options.items():
         if value is not None and option not in _FOR_ANY_INPUT:
-            flag = (
-                "--no-staffing" if (option, value) == ("staffing", False) else "--" + option.replace("_", "-")
-            )
-            raise InputError(f"{where}: {flag} is for an airspace folder, and this is an instance file")
+            given = parameter(option, False if value is False else None)
+            raise InputError(f"{where}: {given} is for an airspace folder, and this is an instance file")

@@ -11,8 +11,7 @@ from io import BufferedIOBase, BytesIO
 from pathlib import Path
 from typing import TypeAlias
 
-from dacgraph._errors import InputError
-from dacgraph.airspace._warning import warn
+from dacgraph._errors import InputError, parameter, warn
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits
 
 StrPath: TypeAlias = str | os.PathLike[str]
@@ -80,7 +79,7 @@ def too_large(path: StrPath, limits: Limits) -> InputError:
     """The refusal of a file that is past the limit on size."""
     return InputError(
         f"{path}: its size after unzipping is past the limit of {_size(limits.unzipped_bytes)}."
-        " Raise it with --max-unzipped-bytes if the file is sound."
+        f" Raise {parameter('limits.unzipped_bytes')} if the file is sound."
     )
 
 

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from dacgraph._errors import InputError, did_you_mean
+from dacgraph._errors import InputError, did_you_mean, parameter
 from dacgraph.io._json import describe
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits
 from dacgraph.io._numbers import Numbers, first_outside
@@ -155,7 +155,7 @@ def _dimension(file: _File, limits: Limits) -> int:
     for what, size, limit in (("arcs", arcs, limits.arcs), ("periods", cities + 1, limits.periods)):
         if size > limit:
             cause = f"{cities:,} cities make {size:,} {what}, past the limit of {limit:,}."
-            raise file.error("DIMENSION", f"{cause} --max-{what} raises it.")
+            raise file.error("DIMENSION", f"{cause} {parameter(f'limits.{what}')} raises it.")
     return cities
 
 

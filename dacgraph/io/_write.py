@@ -5,8 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from dacgraph._errors import InputError
-from dacgraph.airspace._warning import warn
+from dacgraph._errors import InputError, parameter, warn
 from dacgraph.io._atomic import atomic_path, write_text
 from dacgraph.io._instance_file import instance_text
 from dacgraph.io._text import StrPath
@@ -62,7 +61,7 @@ def _report_losses(instance: Instance, path: Path) -> None:
     if instance.ranking != ("cost",):
         warn(
             f"{path}: the tie-break is left out, so another plan may come first."
-            f" `dacgraph solve --ranking {','.join(instance.ranking)}` gives an instance file the same one."
+            f" {parameter('ranking', instance.ranking)} gives an instance file the same one."
         )
     if instance.operated is not None:
         warn(f"{path}: the operated scheme is left out")
@@ -80,7 +79,7 @@ def _write(instance: Instance, path: Path, model: str | None, resources: Sequenc
     if suffix is None:
         raise InputError(f"{path}: unknown format. End the name in {', '.join(_WRITERS)}, .mps or .lp.")
     if model is not None or resources:
-        option = describe(resources[0]) if resources else f"model={model}"
+        option = describe(resources[0]) if resources else parameter("model", model)
         raise InputError(f"{path}: a {suffix} file cannot hold {option}. Only .mps and .lp can.")
     _WRITERS[suffix](instance, path)
 

@@ -88,13 +88,13 @@ def test_a_crossing_that_runs_past_midnight_counts_and_is_reported():
 
 def test_a_flight_of_the_evening_before_does_not_choose_the_day():
     flights = [crossing(f"F{n}", "A", "23:00", "23:10", day=day) for n, day in enumerate([1, 2, 2])]
-    with pytest.raises(InputError, match=r"busiest on 2030-06-02.*--date"):
+    with pytest.raises(InputError, match=r"busiest on 2030-06-02.*date="):
         centre(crossings=flights).load()
 
 
 def test_a_few_flights_of_another_day_are_reported():
     flights = [crossing(f"F{n}", "A", "10:00", "10:10", day=day) for n, day in enumerate([1, 1, 1, 3])]
-    with pytest.warns(InputWarning, match="1 of 4 crossings.*--date"):
+    with pytest.warns(InputWarning, match="1 of 4 crossings.*date="):
         assert demand_in(centre(crossings=flights), "A", window=5) == {120: 3}
 
 
@@ -107,7 +107,7 @@ def two_days():
 
 def test_several_days_need_a_choice(two_days):
     assert two_days.dates == (dt.date(2030, 6, 1), dt.date(2030, 6, 2))
-    with pytest.raises(InputError, match=r"several days.*--date.*--days"):
+    with pytest.raises(InputError, match=r"several days.*date=.*days="):
         two_days.to_instance()
 
 
@@ -145,5 +145,5 @@ def test_given_demand_is_the_highest_in_the_period_and_zero_elsewhere():
 @pytest.mark.parametrize("option", [{"window": 20}, {"demand": "occupancy"}, {"date": "2030-06-01"}])
 def test_given_demand_refuses_the_options_of_crossings(option):
     airspace = centre(demand=[(sector, "00:00", "24:00", 1) for sector in ("AB", "A", "B")])
-    with pytest.raises(InputError, match=f"--{next(iter(option))} needs crossings"):
+    with pytest.raises(InputError, match=f"{next(iter(option))} needs crossings"):
         airspace.to_instance(**option)

@@ -66,7 +66,7 @@ CONFIGURATIONS = TABLES["configurations"]
             {"operated": [("00:00", "24:00", "split"), ("07:00", "08:00", "joined")]},
             "at 07:00 is given twice",
         ),
-        ({"date_order": "dmy"}, "--date-order must be"),
+        ({"date_order": "dmy"}, "date_order must be"),
     ],
 )
 def test_a_fault_is_refused_with_its_place(tables, message):

@@ -53,7 +53,7 @@ def test_a_guessed_code_page_is_reported_and_can_be_named(tmp_path):
     write_folder(
         tmp_path, **{name: text.replace("Süd", "Łódź").encode("cp1250") for name, text in FILES.items()}
     )
-    with pytest.warns(InputWarning, match="read as cp125.*--encoding"):
+    with pytest.warns(InputWarning, match="read as cp125.*encoding"):
         assert len(read_airspace(tmp_path).sectors) == 3
     assert "Łódź" in read_airspace(tmp_path, encoding="cp1250").sectors
 
@@ -81,7 +81,7 @@ def test_a_limit_is_named(folder, limits, message):
 def test_an_instance_file_takes_only_the_two_rules(folder, tmp_path):
     write(read(folder), tmp_path / "day.json")
     assert read(tmp_path / "day.json", permanence=7, window=None).permanence == 7
-    with pytest.raises(InputError, match="--capacity-scale is for an airspace folder"):
+    with pytest.raises(InputError, match="capacity_scale is for an airspace folder"):
         read(tmp_path / "day.json", capacity_scale=0.7)
     with pytest.raises(InputError, match='Did you mean "permanence"'):
         read(tmp_path / "day.json", permanance=2)
@@ -97,7 +97,7 @@ def test_what_is_written_is_read_back(folder, tmp_path):
 
 def test_a_folder_is_overwritten_only_when_asked(folder):
     (folder / "notes.txt").write_text("mine")
-    with pytest.raises(InputError, match="--overwrite"):
+    with pytest.raises(InputError, match="overwrite"):
         write_airspace(demo_airspace(), folder)
     write_airspace(demo_airspace(), folder, overwrite=True)
     assert read_airspace(folder).to_records() == demo_airspace().to_records()

@@ -101,7 +101,7 @@ def test_a_timestamp_is_never_guessed(text):
 
 
 def test_an_ambiguous_date_names_the_option():
-    with pytest.raises(InputError, match=r'line 2: x "01/08/2018 07:05" .* --date-order day-first'):
+    with pytest.raises(InputError, match=r'line 2: x "01/08/2018 07:05" .* date_order="day-first"'):
         moments("01/08/2018 07:05")
 
 

@@ -120,7 +120,7 @@ def test_a_flight_id_holds_a_flight_together(tmp_path):
 
 def test_an_unsettled_date_needs_the_order(tmp_path):
     text = DATED.to_csv(date_format="07/06/2030 %H:%M")
-    with pytest.raises(InputError, match="--date-order"):
+    with pytest.raises(InputError, match="date_order"):
         import_file(tmp_path, "day.csv", text)
     with pytest.warns(InputWarning, match="different days"):
         assert import_file(tmp_path, "day.csv", text, date_order="month-first").date == dt.date(2030, 7, 6)
@@ -177,9 +177,9 @@ REFUSALS = [
     ("a.so6", SO6.replace("094000", "096000"), {}, 'line 1: "300614 096000" is not a date and time'),
     ("a.so6", SO6.replace("350 350", "350 x"), {}, 'line 1: the flight level "x" is not a number'),
     ("a.so6", SO6, {"date": "2030-06-20"}, "no crossing on 2030-06-20; the traffic is of 2030-06-14"),
-    ("a.so6", SO6, {"days": 0}, "--days must be a whole number >= 1"),
-    ("a.so6", SO6, {"max_gap": -1}, "--max-gap must be a number above 0"),
-    ("a.so6", SO6, {"max_gap": 1}, "(see --max-gap). Left out: 1 legs of over 1 minutes."),
+    ("a.so6", SO6, {"days": 0}, "days must be a whole number >= 1"),
+    ("a.so6", SO6, {"max_gap": -1}, "max_gap must be a number above 0"),
+    ("a.so6", SO6, {"max_gap": 1}, "(see max_gap). Left out: 1 legs of over 1 minutes."),
     ("a.so6", SO6, {"date_order": "day-first"}, "so6 dates are always yymmdd"),
     ("a.json", "[1]", {}, "a.json, record 1: expected an object, and found 1"),
     ("a.json", json.dumps([position(0), position(1, 200)]), {}, 'record 2: longitude "200" is not between'),

@@ -102,7 +102,7 @@ def test_other_ways_to_save_the_file(weights, text, encoding):
         (POINTS.replace(": 3", ": 4"), "line 8: NODE_COORD_SECTION (DIMENSION 4) should have 12 numbers"),
         (POINTS.replace(": 3", ": 2"), 'line 8: "3" follows the end of NODE_COORD_SECTION'),
         (POINTS.replace(": 3", ": 1000"), "arcs, past the limit of 200,000,000"),
-        (POINTS.replace(": 3", ": 1000000"), "--max-arcs raises it"),
+        (POINTS.replace(": 3", ": 1000000"), "limits.arcs raises it"),
         (POINTS.replace("2.5", "NaN"), 'line 7: "NaN" in NODE_COORD_SECTION'),
         (POINTS.replace("3 0", "2 0"), 'line 8: city "2" is given twice'),
         (POINTS.replace("3 0", "4 0"), 'line 8: "4" is not a city from 1 to 3'),

@@ -65,7 +65,7 @@ def test_an_integer_model_has_the_optimum(instance, tmp_path, name, model):
     ("name", "options", "cause"),
     [
         ("day.xml", {}, "unknown format"),
-        ("day.json", {"model": "ilp"}, "cannot hold model=ilp"),
+        ("day.json", {"model": "ilp"}, 'cannot hold model="ilp"'),
         ("day.graphml", {"resources": [dacgraph.MaxDwell(2)]}, "cannot hold MaxDwell"),
         ("day.mps", {"model": "dom1"}, "dom1"),
     ],
@@ -88,5 +88,5 @@ def test_what_no_format_holds_is_reported(tmp_path):
     with pytest.warns(InputWarning) as caught:
         dacgraph.write(day, tmp_path / "day.json")
     tie_break, operated = (str(each.message) for each in caught)
-    assert "--ranking cost,switches" in tie_break
+    assert 'ranking=["cost", "switches"]' in tie_break
     assert "day.json: the operated scheme is left out" in operated

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import MT19937, RandomState
 from numpy.typing import NDArray
 
-from dacgraph._errors import InputError, did_you_mean
+from dacgraph._errors import InputError, did_you_mean, parameter
 from dacgraph.airspace._generator._catalogue import Hour, add_variants, draw_day
 from dacgraph.airspace._generator._dense import add_dense_switches
 from dacgraph.airspace._generator._lattice import PERIOD_MINUTES, PERIODS_AN_HOUR, Configuration
@@ -107,7 +107,9 @@ def _check_range(name: str, value: object, lowest: int, highest: int) -> None:
         or not isinstance(value, numbers.Integral)
         or not lowest <= int(value) <= highest
     ):
-        raise InputError(f"{name} must be a whole number from {lowest} to {highest:.3g}, not {value!r}.")
+        raise InputError(
+            f"{parameter(name)} must be a whole number from {lowest} to {highest:.3g}, not {value!r}."
+        )
 
 
 def _graph(kind: str, merge: int, augment: int, seed: int) -> list[Hour]:

@@ -7,9 +7,8 @@ from functools import partial
 
 import attrs
 
-from dacgraph._errors import InputError, did_you_mean
+from dacgraph._errors import InputError, did_you_mean, quoted, warn
 from dacgraph.airspace._geometry import Block, area_within
-from dacgraph.airspace._warning import quoted, warn
 from dacgraph.io._csv import read_table
 from dacgraph.io._limits import Limits
 from dacgraph.io._nest._export import Export

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import attrs
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, parameter
 from dacgraph.io._limits import Limits
 from dacgraph.io._nest import _parsers as parsers
 from dacgraph.io._nest._parsers import Opening, Outline, Slice
@@ -50,7 +50,7 @@ class Export:
             )
             raise InputError(
                 f"{self.folder}: one capacities.csv is needed, with the columns sector and capacity, and"
-                f" {problem}. Name the file with --capacities."
+                f" {problem}. Name the file with {parameter('capacities', ...)}."
             )
         return found[0]
 

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dacgraph.airspace._warning import quoted, warn
+from dacgraph._errors import quoted, warn
 from dacgraph.io._nest._centre import NestCentre
 from dacgraph.io._nest._parsers import Opening
 from dacgraph.model._clock import clock

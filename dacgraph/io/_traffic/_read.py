@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dacgraph._errors import InputError, require_extra
+from dacgraph._errors import InputError, parameter, require_extra
 from dacgraph.airspace._horizon import amount
 from dacgraph.airspace._table import Table, find_columns
 from dacgraph.airspace._timestamps import DateOrder, check_date_order
@@ -27,7 +27,7 @@ def read_flights(
 ) -> Flights:
     check_date_order(date_order)
     if max_gap is not None:
-        max_gap = amount("--max-gap", max_gap, zero=False)
+        max_gap = amount(parameter("max_gap"), max_gap, zero=False)
     if hasattr(traffic, "columns"):
         return join_positions(_from_frame(traffic), max_gap, date_order)
     if not isinstance(traffic, str | os.PathLike):
@@ -36,7 +36,7 @@ def read_flights(
     match Path(path.name.lower().removesuffix(".gz")).suffix:
         case ".so6":
             if date_order is not None:
-                raise InputError(f"{path}: so6 dates are always yymmdd. Leave --date-order out.")
+                raise InputError(f"{path}: so6 dates are always yymmdd. Leave {parameter('date_order')} out.")
             return read_so6(path, limits, max_gap)
         case ".json":
             table = _from_json(path, limits)

@@ -7,14 +7,13 @@ import attrs
 import numpy as np
 import shapely
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, parameter, quoted, warn
 from dacgraph.airspace._airspace import Airspace
 from dacgraph.airspace._cells import DAY
 from dacgraph.airspace._crossings import LATITUDE, LEVEL, LONGITUDE, Legs, Passage, find_passages
 from dacgraph.airspace._geometry import Block
 from dacgraph.airspace._horizon import make_horizon
 from dacgraph.airspace._timestamps import EPOCH
-from dacgraph.airspace._warning import quoted, warn
 from dacgraph.io._imported import Imported
 from dacgraph.io._limits import DEFAULT_LIMITS
 from dacgraph.io._traffic._flights import Flights
@@ -68,12 +67,13 @@ def survey(
     ]
     if not any(passage.entry < end for passage in kept):
         raise InputError(
-            f"{flights.source}: no crossing on {first_day}; the traffic is of {extent}. Give another --date."
+            f"{flights.source}: no crossing on {first_day}; the traffic is of {extent}."
+            f" Give another {parameter('date')}."
         )
     if date is None and len(kept) < len(passages):
         warn(
             f"{flights.source}: the traffic is of {extent}, and the import starts on {first_day}."
-            " Choose the days with --date and --days."
+            f" Choose the days with {parameter('date', ...)} and {parameter('days', ...)}."
         )
     if unflown := shapes.keys() - {passage.sector for passage in kept}:
         warn(f"{flights.source}: no flight crosses {quoted(unflown)}. Does the traffic reach there?")
@@ -109,7 +109,10 @@ def _moment(seconds: int) -> dt.datetime:
 def _extents(legs: Legs, shapes: Mapping[str, Sequence[Block]]) -> str:
     """Where the sectors and the flights are, which shows up a wrong file, swapped axes or a wrong unit."""
     if not len(legs.flight):
-        return "No flight has two positions in the air that are close enough in time (see --max-gap)."
+        return (
+            "No flight has two positions in the air that are close enough in time"
+            f" (see {parameter('max_gap')})."
+        )
     blocks = [block for sector in shapes.values() for block in sector]
     west, south, east, north = shapely.total_bounds([block.area for block in blocks])
     lowest, highest = min(block.lower for block in blocks), max(block.upper for block in blocks)
