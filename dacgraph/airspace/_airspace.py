@@ -9,15 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dacgraph._errors import parameter
-from dacgraph.airspace._cells import DAY
 from dacgraph.airspace._centre import read_centre
 from dacgraph.airspace._exact import Exact, decimal
 from dacgraph.airspace._horizon import Horizon, Measure, amount, make_horizon
 from dacgraph.airspace._load import Load
-from dacgraph.airspace._records import LAYOUTS, Records, as_table
+from dacgraph.airspace._records import Records, as_records, as_table
 from dacgraph.airspace._switches import allowed_switches
 from dacgraph.airspace._timestamps import DateOrder, check_date_order
-from dacgraph.airspace._timetable import at_period_starts
 from dacgraph.model import Instance, OperatedScheme, Transition
 from dacgraph.model._dag import DEFAULT_MAX_ARCS
 from dacgraph.model._values import whole_number
@@ -28,7 +26,8 @@ class Airspace:
 
     Each table is a DataFrame, or rows as dicts, or rows as tuples in the order given below. A table of two
     columns may also be a dict. Times of day are ``"HH:MM"`` in UTC; `to` is exclusive, and may lie past
-    midnight. `dacgraph.io.read_airspace` reads the same tables from a folder or a workbook.
+    midnight. A table with times of day may have a last column `date`, for rows that hold on that day alone.
+    `dacgraph.io.read_airspace` reads the same tables from a folder or a workbook.
 
     Parameters
     ----------
@@ -50,7 +49,7 @@ class Airspace:
         The scheme really opened, for comparison.
     name : str
         For display.
-    date_order : {"day-first", "month-first"}, optional
+    date_order : {"day-first", "month-first", "year-first"}, optional
         How to read a date like ``01/08/2018`` when no other date settles it.
 
     Raises
@@ -129,8 +128,8 @@ class Airspace:
 
     @property
     def dates(self) -> tuple[dt.date, ...]:
-        """The dates, in UTC and in order, on which a flight enters a sector. Given demand has none."""
-        return self._centre.dates
+        """The dates, in UTC and in order, on which a flight enters a sector or demand is given."""
+        return self._centre.traffic.dates
 
     def to_instance(
         self,
@@ -163,7 +162,7 @@ class Airspace:
         date : datetime.date or "YYYY-MM-DD", optional
             The first day; by default that of the earliest entry.
         days : int, optional
-            Days in the horizon; 1 by default. Tables with times of day hold on each of them.
+            Days in the horizon; 1 by default. Rows with no date hold on each of them.
         period_minutes : int
             The length of a period, which must divide a day.
         max_change : int, optional
@@ -186,7 +185,8 @@ class Airspace:
         Warns
         -----
         InputWarning
-            If some traffic lies outside the horizon.
+            If some traffic lies outside the horizon, if staffing leaves hours out, or if the capacities look
+            hourly and the demand is not.
 
         Examples
         --------
@@ -195,12 +195,13 @@ class Airspace:
         144
         """
         centre = self._centre
-        horizon = make_horizon(date, days, period_minutes, max_periods)
-        staffed = centre.staffed(horizon) if staffing else np.full(horizon.periods, np.inf)
+        horizon = centre.dated(make_horizon(date, days, period_minutes, max_periods))
+        roster = staffing and centre.staffing
+        staffed = roster.over(horizon) if roster else np.full(horizon.periods, np.inf)
         max_change = None if max_change is None else whole_number(parameter("max_change"), max_change, 0)
         switches = allowed_switches(centre.catalogue, centre.switches, max_change, staffed, max_arcs)
 
-        counts, capacity = centre.demand(horizon, demand, window), self._capacity(horizon, capacity_scale)
+        counts, capacity = centre.demand_and_capacity(horizon, demand, window, capacity_scale)
         overload = Exact.of(counts).above(capacity)
         excess = self._by_configuration(overload)
         deviation = None
@@ -245,18 +246,15 @@ class Airspace:
         >>> load.demand.shape == (len(load.sectors), 288)
         True
         """
-        horizon = make_horizon(date, days, period_minutes, max_periods)
-        counts, capacity = (
-            self._centre.demand(horizon, demand, window),
-            self._capacity(horizon, capacity_scale),
-        )
+        horizon = self._centre.dated(make_horizon(date, days, period_minutes, max_periods))
+        counts, capacity = self._centre.demand_and_capacity(horizon, demand, window, capacity_scale)
         return Load(
             sectors=self._centre.catalogue.usable,
             demand=counts,
             capacity=capacity.rounded(),
             excess=Exact.of(counts).above(capacity).rounded(),
             period_minutes=horizon.period // 60,
-            date=self._centre.first_date(horizon),
+            date=horizon.date,
         )
 
     def to_records(self) -> dict[str, list[dict[str, Any]]]:
@@ -269,15 +267,7 @@ class Airspace:
         >>> tables["staffing"].append({"from": "12:00", "to": "13:00", "max_sectors": 2})
         >>> short_staffed = Airspace(**tables)
         """
-        return {
-            table: [dict(zip(LAYOUTS[table].columns, row, strict=True)) for row in rows]
-            for table, rows in self._centre.rows().items()
-        }
-
-    def _capacity(self, horizon: Horizon, scale: float) -> Exact:
-        return Exact.of(
-            self._centre.capacity(horizon), decimal(amount(parameter("capacity_scale"), scale, zero=True))
-        )
+        return {table: as_records(table, rows) for table, rows in self._centre.rows().items()}
 
     def _by_configuration(self, by_sector: Exact) -> dict[str, NDArray[np.float64]]:
         row = {sector: index for index, sector in enumerate(self._centre.catalogue.usable)}
@@ -295,9 +285,8 @@ class Airspace:
         }
 
     def _operated(self, horizon: Horizon, excess: Mapping[str, NDArray[np.float64]]) -> OperatedScheme | None:
-        if not self._centre.operated:
+        if not (self._centre.operated and (plan := self._centre.operated.over(horizon))):
             return None
-        plan = at_period_starts(self._centre.operated, horizon.period, DAY // horizon.period) * horizon.days
         return OperatedScheme(
             plan, [0.0 if name is None else float(excess[name][t]) for t, name in enumerate(plan)]
         )

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 import attrs
 
-from dacgraph._errors import InputError, did_you_mean, quoted
+from dacgraph._errors import InputError, did_you_mean, nearest, quoted
+from dacgraph.airspace._cells import is_blank, is_total, shown
 from dacgraph.airspace._table import Table
 
 _Members = dict[str, dict[str, int]]
@@ -115,3 +116,25 @@ class _Partitions:
         return self.table.error(
             sectors[sector], f'configuration "{name}" is no partition of the airspace: {cause}'
         )
+
+
+def rows_of_our_sectors(table: Table, catalogue: Catalogue) -> Table:
+    """The table without other centres' sectors and totals. A slip in the name of one of ours is refused."""
+    if len(table) > 1 and is_blank(table.columns["sector"][-1]):
+        table.warn(len(table) - 1, "this last row names no sector, so it is left out as a total")
+        table = table.select(range(len(table) - 1))
+    names = table.names("sector")
+    unknown = [name for name in dict.fromkeys(names) if name not in catalogue.sectors]
+    if not unknown:
+        return table
+    strangers = [name for name in unknown if not is_total(name)]
+    lacking = set(catalogue.usable).difference(names)
+    for name in strangers:
+        # Another centre brings several sectors, and leaves none of ours without a row.
+        meant = nearest(name, lacking) or (not strangers[1:] and nearest(name, catalogue.sectors, 0.8))
+        if meant or len(lacking) == len(catalogue.usable):
+            advice = did_you_mean(name, [meant] if meant else ())
+            raise table.error(names.index(name), f"no sector {shown(name)}.{advice}")
+    cause = f"the rows of {quoted(unknown)} are left out, since the airspace has no such sector"
+    table.warn(names.index(unknown[0]), cause)
+    return table.select([row for row, name in enumerate(names) if name in catalogue.sectors])

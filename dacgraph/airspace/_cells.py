@@ -12,16 +12,21 @@ from dacgraph.model._clock import clock
 DAY = 86_400
 """Seconds in a day."""
 
+HALF_OF_DAY = r"((?P<half>[ap])\.? ?m\.?)"
+"""A pattern for am and pm, as English and Spanish write them."""
+
 _LARGEST = 1e12
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[ ',.])\d{3}((?P=mark)\d{3})*(?!(?P=mark))([.,]\d+)?")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _CLOCK = re.compile(
     r"(?P<hours>\d{1,9})[:h](?P<minutes>[0-5]\d)(:(?P<seconds>[0-5]\d)([.,]0+)?)?"
-    r" ?(?P<half>[ap]m)? ?(z|utc)?",
+    rf" ?{HALF_OF_DAY}? ?(z|utc)?",
     re.ASCII,
 )
-_SPREADSHEET_DAY_ZERO = dt.datetime(1899, 12, 31)
+_TOTAL = re.compile(r"((grand|sub) ?)?(tota+l[es]?|sum(a|me)?|somme|gesamt(summe)?)( general)?\W*", re.I)
+# By year, in each of a spreadsheet's two calendars.
+_DAY_ZERO = {1899: dt.datetime(1899, 12, 31), 1900: dt.datetime(1899, 12, 31), 1904: dt.datetime(1904, 1, 1)}
 
 
 class CellError(ValueError):
@@ -33,6 +38,11 @@ def is_blank(cell: object) -> bool:
     if isinstance(cell, str):
         return not cell.strip()
     return cell is None or str(cell) in ("nan", "NaT", "<NA>")
+
+
+def is_total(cell: object) -> bool:
+    """Whether a cell is the label of a row of totals."""
+    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell.strip()))
 
 
 def shown(cell: object) -> str:
@@ -55,9 +65,14 @@ def parse_name(cell: object) -> str:
     raise CellError("is not a name. Write it as text.")
 
 
+def is_grouped_or_decimal(cell: object) -> bool:
+    """Whether a cell is like 1.250, whose mark may set off thousands or decimals."""
+    return isinstance(cell, str) and bool(_THOUSANDS_OR_DECIMALS.fullmatch(cell.strip()))
+
+
 def decimal_mark(cell: object) -> str | None:
     """The decimal mark that a cell proves its column to use, if any."""
-    if not isinstance(cell, str) or _THOUSANDS_OR_DECIMALS.fullmatch(cell.strip()):
+    if not isinstance(cell, str) or is_grouped_or_decimal(cell):
         return None
     found = re.search(r"([.,])\d+$", cell.strip())
     return found[1] if found else None
@@ -93,9 +108,9 @@ def _number_in(text: str, decimal_marks: str) -> float:
 
 def parse_clock(cell: object) -> int:
     """Seconds since the first midnight. The hours may pass 24."""
-    if isinstance(cell, dt.datetime) and cell.year <= 1900 and cell.tzinfo is None:
+    if isinstance(cell, dt.datetime) and cell.year in _DAY_ZERO and cell.tzinfo is None:
         # A spreadsheet holds 24:00 as the first day of its calendar.
-        cell = cell - _SPREADSHEET_DAY_ZERO
+        cell = cell - _DAY_ZERO[cell.year]
     if isinstance(cell, dt.timedelta) and cell >= dt.timedelta():
         return round(cell.total_seconds())
     if isinstance(cell, dt.time) and not cell.utcoffset():
@@ -109,12 +124,12 @@ def parse_clock(cell: object) -> int:
 
 
 def hour_of_day(hour: int, half: str | None) -> int:
-    """The hour on a 24-hour clock, given "am", "pm" or neither."""
+    """The hour on a 24-hour clock, given "a", "p" or neither."""
     if half is None:
         return hour
     if hour > 12:
-        raise CellError(f"has the hour {hour} with {half.upper()}")
-    return hour % 12 + (12 if half == "pm" else 0)
+        raise CellError(f"has the hour {hour} with {half.upper()}M")
+    return hour % 12 + (12 if half == "p" else 0)
 
 
 def clock_text(seconds: int) -> str:

@@ -1,26 +1,27 @@
 """The checked content of an airspace's tables, and the way back to rows."""
 
-import datetime as dt
-from collections.abc import Iterable, Mapping, Sequence
+import functools
+import itertools
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
-import numpy as np
 from numpy.typing import NDArray
 
 from dacgraph._errors import InputError, parameter, warn
 from dacgraph.airspace._capacities import Capacities, read_capacities
 from dacgraph.airspace._catalogue import Catalogue, read_catalogue
-from dacgraph.airspace._cells import clock_text, shown
+from dacgraph.airspace._exact import Exact, decimal
+from dacgraph.airspace._flights import read_traffic
 from dacgraph.airspace._given import GivenDemand, read_given_demand
 from dacgraph.airspace._horizon import Horizon, Measure, amount
+from dacgraph.airspace._rosters import Operated, Staffing, read_operated, read_staffing
 from dacgraph.airspace._switches import Switches, read_switches
 from dacgraph.airspace._table import Table
-from dacgraph.airspace._timestamps import SECOND, DateOrder
-from dacgraph.airspace._timetable import Span, gaps, over_periods, read_spans, without_overlap
-from dacgraph.airspace._traffic import Traffic, read_traffic
-
-_WINDOW_MINUTES = 60
+from dacgraph.airspace._timestamps import DateOrder, settled_order
+from dacgraph.airspace._timetable import rows_of
+from dacgraph.airspace._traffic import Traffic
+from dacgraph.airspace._units import HOUR, report_hourly_capacities
 
 
 @attrs.frozen
@@ -28,40 +29,44 @@ class Centre:
     catalogue: Catalogue
     capacities: Capacities
     traffic: Traffic | GivenDemand
-    staffing: Sequence[Span[float]]
+    staffing: Staffing | None
     switches: Switches | None
-    operated: Sequence[Span[str]]
+    operated: Operated | None
 
-    @property
-    def dates(self) -> tuple[dt.date, ...]:
-        return self.traffic.dates if isinstance(self.traffic, Traffic) else ()
+    def dated(self, horizon: Horizon) -> Horizon:
+        """The horizon from the date asked for, or else from that of the traffic if it has one."""
+        date = horizon.date or next(iter(self.traffic.dates), None)
+        tables = (self.capacities, self.staffing, self.operated)
+        with_dates = [table.source for table in tables if table and table.dates]
+        if date is None and with_dates:
+            warn(
+                f"{with_dates[0]}: the rows with a date are not used, since the traffic has no date."
+                f" Give it one with {parameter('date', 'YYYY-MM-DD')}."
+            )
+        if date and isinstance(self.traffic, GivenDemand) and not (self.traffic.dates or with_dates):
+            raise self._needs_crossings("date")
+        return attrs.evolve(horizon, date=date)
 
-    def first_date(self, horizon: Horizon) -> dt.date | None:
-        return horizon.date or next(iter(self.dates), None)
-
-    def demand(self, horizon: Horizon, measure: Measure | None, window: float | None) -> NDArray[Any]:
-        """By usable sector and period."""
+    def demand_and_capacity(
+        self, horizon: Horizon, measure: Measure | None, window: float | None, scale: float
+    ) -> tuple[NDArray[Any], Exact]:
+        """Each by usable sector and period. The capacity is scaled."""
+        scale, usable = amount(parameter("capacity_scale"), scale, zero=True), self.catalogue.usable
+        capacity = self.capacities.over(usable, horizon)
+        demand: NDArray[Any]
         if isinstance(self.traffic, GivenDemand):
-            for option, value in {"demand": measure, "window": window, "date": horizon.date}.items():
+            for option, value in {"demand": measure, "window": window}.items():
                 if value is not None:
-                    raise InputError(
-                        f"{self.traffic.source}: {parameter(option)} needs crossings,"
-                        " and here the demand is given. Leave the option out."
-                    )
-            return self.traffic.count(self.catalogue.usable, horizon)
-        sectors = {sector: self.catalogue.sectors[sector] for sector in self.catalogue.usable}
-        dated = attrs.evolve(horizon, date=self.first_date(horizon))
-        return self.traffic.count(sectors, dated, _window(measure, window))
-
-    def capacity(self, horizon: Horizon) -> NDArray[np.float64]:
-        """By usable sector and period."""
-        return np.tile(
-            [self.capacities.of(sector, horizon.period) for sector in self.catalogue.usable], horizon.days
-        )
-
-    def staffed(self, horizon: Horizon) -> NDArray[np.float64]:
-        """The most sectors that may be open in each period."""
-        return np.tile(over_periods(self.staffing, horizon.period, np.minimum, np.inf), horizon.days)
+                    raise self._needs_crossings(option)
+            demand = self.traffic.count(usable, horizon)
+        else:
+            parts, minutes = [self.catalogue.sectors[sector] for sector in usable], _window(measure, window)
+            self.traffic.report_outside(horizon, minutes)
+            demand = self.traffic.count(parts, horizon, minutes)
+            if minutes != HOUR:
+                hourly = self.traffic.count(parts, horizon, HOUR)
+                report_hourly_capacities(self.capacities.source, capacity, scale, demand, hourly, minutes)
+        return demand, Exact.of(capacity, decimal(scale))
 
     def rows(self) -> dict[str, Iterable[tuple[object, ...]]]:
         """Each table that is there, with its columns in the usual order."""
@@ -73,22 +78,44 @@ class Centre:
         }
         if self.switches is not None:
             tables["transitions"] = _pairs(self.switches)
-        for name, spans in (("staffing", self.staffing), ("operated", self.operated)):
-            if spans:
-                tables[name] = [(clock_text(span.start), clock_text(span.end), span.value) for span in spans]
+        if self.staffing and self.staffing.spans:
+            tables["staffing"] = rows_of(self.staffing.spans)
+        if self.operated and self.operated.spans:
+            tables["operated"] = rows_of(self.operated.spans)
         return tables
+
+    def _needs_crossings(self, option: str) -> InputError:
+        return InputError(
+            f"{self.traffic.source}: {parameter(option)} needs crossings, and here the demand is given."
+            " Leave the option out."
+        )
 
 
 def read_centre(tables: Mapping[str, Table], date_order: DateOrder | None) -> Centre:
+    tables = _dated(tables, date_order)
     catalogue = read_catalogue(tables["sectors"], tables["configurations"])
     return Centre(
         catalogue,
         read_capacities(tables["capacities"], catalogue),
         _read_demand(tables, catalogue, date_order),
-        _read_staffing(tables["staffing"]) if "staffing" in tables else (),
+        read_staffing(tables["staffing"]) if "staffing" in tables else None,
         read_switches(tables["transitions"], catalogue) if "transitions" in tables else None,
-        _read_operated(tables["operated"], catalogue) if "operated" in tables else (),
+        read_operated(tables["operated"], catalogue) if "operated" in tables else None,
     )
+
+
+def _dated(tables: Mapping[str, Table], date_order: DateOrder | None) -> dict[str, Table]:
+    """A date in any table may settle the order of day and month for all."""
+
+    @functools.cache
+    def settled() -> DateOrder | None:
+        cells = (table.columns.get(column, ()) for column in ("date", "entry") for table in tables.values())
+        return settled_order(itertools.chain(*cells))
+
+    return {
+        name: table if name == "crossings" else table.dated(date_order, settled)
+        for name, table in tables.items()
+    }
 
 
 def _read_demand(
@@ -105,38 +132,12 @@ def _read_demand(
     raise InputError("an airspace needs crossings or demand, and neither is given")
 
 
-def _read_staffing(table: Table) -> list[Span[float]]:
-    counts = table.numbers("max_sectors")
-    for row, count in enumerate(counts):
-        if not count.is_integer():
-            raise table.error(
-                row, f"max_sectors {shown(table.columns['max_sectors'][row])} is not a whole number"
-            )
-    return list(read_spans(table, counts))
-
-
-def _read_operated(table: Table, catalogue: Catalogue) -> list[Span[str]]:
-    names = table.known_names("configuration", catalogue.configurations, "configuration")
-    spans = without_overlap(table, list(read_spans(table, names)), "the configuration")
-    # An end written as its last minute, like 23:59, leaves a gap that is not worth a warning.
-    if missed := [(start, end) for start, end in gaps(spans) if end - start > 60]:
-        start, end = map(clock_text, missed[0])
-        warn(
-            f"{table.source}: no row from {start} to {end}. The operated excess leaves out times with no row."
-        )
-    return spans
-
-
-def _window(measure: Measure | None, minutes: float | None) -> int | None:
-    """The window in microseconds, or None for occupancy."""
+def _window(measure: Measure | None, minutes: float | None) -> float | None:
+    """The window in minutes, or None for occupancy."""
     if measure not in (None, "entries", "occupancy"):
         raise InputError(f'{parameter("demand")} must be "entries" or "occupancy", not "{measure}"')
     if measure != "occupancy":
-        return round(
-            amount(parameter("window"), _WINDOW_MINUTES if minutes is None else minutes, zero=False)
-            * 60
-            * SECOND
-        )
+        return amount(parameter("window"), HOUR if minutes is None else minutes, zero=False)
     if minutes is not None:
         raise InputError(
             f"{parameter('window')} is for {parameter('demand', 'entries')}:"

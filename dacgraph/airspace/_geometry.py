@@ -1,10 +1,13 @@
 """The shape of a sector: blocks that are added and taken away, flattened to layers."""
 
+import functools
 from collections.abc import Sequence
 from itertools import pairwise
 
 import attrs
+import numpy as np
 import shapely
+from shapely import affinity
 
 
 @attrs.frozen
@@ -20,9 +23,26 @@ class Block:
 def area_within(
     outline: Sequence[Sequence[float]], holes: Sequence[Sequence[Sequence[float]]] = ()
 ) -> shapely.Geometry:
-    """The area inside a ring of (longitude, latitude) points. The ring may be open, or cross itself."""
-    polygon = shapely.Polygon(outline, holes)
-    return shapely.make_valid(polygon, method="structure", keep_collapsed=False)
+    """The area inside a ring of (longitude, latitude) points, on the map from -180 to 180 degrees.
+
+    The ring may be open, cross itself, or pass the 180th meridian.
+    """
+    return functools.reduce(shapely.difference, map(_inside, holes), _inside(outline))
+
+
+def _inside(ring: Sequence[Sequence[float]]) -> shapely.Geometry:
+    points = np.array([*ring, ring[0]], np.float64)
+    # An edge from 179 to -179 takes the short way. One from edge to edge of the map is meant as drawn.
+    steps = np.diff(points[:, 0])
+    turns = np.where(np.abs(steps) < 360, np.round(steps / 360), 0)
+    if not turns.sum():
+        points[1:, 0] -= 360 * np.cumsum(turns)
+    area = shapely.make_valid(shapely.Polygon(points), method="structure", keep_collapsed=False)
+    if np.abs(points[:, 0]).max() <= 180:
+        return area
+    world = shapely.box(-180, -90, 180, 90)
+    pieces = shapely.get_parts([world & affinity.translate(area, shift) for shift in (-360, 0, 360)])
+    return shapely.union_all(pieces[shapely.area(pieces) > 0])
 
 
 def layers(blocks: Sequence[Block]) -> list[Block]:

@@ -7,11 +7,19 @@ from typing import Any, Literal, TypeAlias
 
 import attrs
 
-from dacgraph._errors import InputError, parameter
+from dacgraph._errors import InputError, InputWarning, parameter
 from dacgraph.airspace._cells import DAY
 from dacgraph.model._values import is_number, whole_number
 
 Measure: TypeAlias = Literal["entries", "occupancy"]
+
+CHOOSE_DAYS = (
+    f"Choose a day with {parameter('date', 'YYYY-MM-DD')}, or plan several with {parameter('days', ...)}."
+)
+
+
+class OtherDaysWarning(InputWarning):
+    """Traffic of other days lies outside the horizon. A batch knows better whether that is a loss."""
 
 
 @attrs.frozen
@@ -27,6 +35,11 @@ class Horizon:
     @property
     def periods(self) -> int:
         return self.days * DAY // self.period
+
+    def dates_if(self, has_dates: object) -> list[dt.date | None]:
+        """The date of each day. For a table that has no dates all days are alike, and so are None."""
+        first = self.date if has_dates else None
+        return [first and first + dt.timedelta(day) for day in range(self.days)]
 
 
 def make_horizon(
@@ -47,6 +60,8 @@ def make_horizon(
             f"the horizon has {horizon.periods:,} periods, past the limit of {max_periods:,} periods."
             f" Plan fewer days or longer periods, or raise {parameter('max_periods')}."
         )
+    if horizon.date and horizon.days > (dt.date.max - horizon.date).days:
+        raise InputError(f"{parameter('date')} {horizon.date} is at the end of the calendar")
     return horizon
 
 

@@ -27,7 +27,7 @@ class Load:
     period_minutes : int
         The length of a period.
     date : datetime.date or None
-        The date of the first period, if the demand comes from crossings.
+        The date of the first period, if the traffic has one.
 
     Examples
     --------

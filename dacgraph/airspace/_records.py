@@ -1,34 +1,60 @@
 """The tables of an airspace, and the Python values that can stand for one."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from dacgraph._errors import InputError
-from dacgraph.airspace._table import Table, find_columns
+from dacgraph.airspace._layout import Layout
+from dacgraph.airspace._table import Table
 
 Records: TypeAlias = Iterable[Any] | Table
 """A DataFrame, rows as dicts or tuples, or a dict from the first column to the second."""
 
 
-class Layout(NamedTuple):
-    required: tuple[str, ...]
-    optional: tuple[str, ...] = ()
+_WHEN = (
+    r"(valid|effective|start|end|from|to|first|last)?(dates?|days?)(from|to|ofweek|type)?|weekdays?|dow"
+    r"|(valid|effective)(from|to|until|on)?|datum|fecha|jour|season|month|airac|scenario"
+)
+_HOURS = r"(start|begin|end|from|to)(time|utc|hour)?|until|time(from|to)?|hours?|period|slot"
+_SPAN = {"from": ("start", "start time"), "to": ("end", "end time", "until")}
 
-    @property
-    def columns(self) -> tuple[str, ...]:
-        return self.required + self.optional
+
+def _unread(*patterns: str) -> re.Pattern[str]:
+    return re.compile("|".join((_WHEN, _HOURS, *patterns)))
 
 
 LAYOUTS = {
-    "sectors": Layout(("sector", "elementary")),
-    "configurations": Layout(("configuration", "sector")),
-    "capacities": Layout(("sector", "capacity"), ("from", "to")),
-    "crossings": Layout(("flight", "sector", "entry", "exit")),
-    "demand": Layout(("sector", "from", "to", "demand")),
-    "staffing": Layout(("from", "to", "max_sectors")),
-    "transitions": Layout(("from", "to")),
-    "operated": Layout(("from", "to", "configuration")),
+    "sectors": Layout(("sector", "elementary"), misleading=_unread()),
+    "configurations": Layout(("configuration", "sector"), misleading=_unread("available|active")),
+    "capacities": Layout(
+        ("sector", "capacity"), ("from", "to", "date"), ("capacity",), misleading=_unread("units?|per|window")
+    ),
+    "crossings": Layout(
+        ("flight", "sector", "entry", "exit"),
+        ("date",),
+        aliases={
+            "flight": ("flight id", "callsign"),
+            "entry": ("entry time", "time in"),
+            "exit": ("exit time", "time out"),
+        },
+        misleading=re.compile("count|flights|weight|scenario|timezone|cancell?ed"),
+    ),
+    "demand": Layout(("sector", "from", "to", "demand"), ("date",), ("demand",), _SPAN, re.compile(_WHEN)),
+    "staffing": Layout(
+        ("from", "to", "max_sectors"), ("date",), ("max_sectors",), _SPAN, re.compile(f"{_WHEN}|minsectors")
+    ),
+    "transitions": Layout(("from", "to"), misleading=_unread("cost|during|allowed")),
+    "operated": Layout(("from", "to", "configuration"), ("date",), (), _SPAN, re.compile(_WHEN)),
 }
+
+
+def as_records(name: str, rows: Iterable[Sequence[Any]]) -> list[dict[str, Any]]:
+    """Rows as dicts, with a date only if some row has one."""
+    columns, rows = LAYOUTS[name].columns, list(rows)
+    if columns[-1] == "date" and not any(row[-1] for row in rows if len(row) == len(columns)):
+        columns = columns[:-1]
+    return [dict(zip(columns, row, strict=False)) for row in rows]
 
 
 def as_table(name: str, records: Records) -> Table:
@@ -48,7 +74,7 @@ def as_table(name: str, records: Records) -> Table:
 
 def _from_frame(name: str, frame: Any) -> Table:
     header = list(frame.columns)
-    positions = find_columns(header, *LAYOUTS[name], place=name)
+    positions = LAYOUTS[name].find(header, name)
     columns = {column: _cells(frame[header[position]]) for column, position in positions.items()}
     return Table(name, columns, range(1, len(frame) + 1))
 
@@ -73,7 +99,7 @@ def _pairs(name: str, mapping: Mapping[Any, Any]) -> list[tuple[Any, Any]]:
 
 
 def _from_rows(name: str, rows: Iterable[Any]) -> Table:
-    required, optional = LAYOUTS[name]
+    required = LAYOUTS[name].required
     columns: dict[str, list[Any]] = {column: [] for column in LAYOUTS[name].columns}
     positions_by_header: dict[tuple[Any, ...], dict[str, int]] = {}
     for number, row in enumerate(rows, 1):
@@ -82,10 +108,10 @@ def _from_rows(name: str, rows: Iterable[Any]) -> Table:
         else:
             cells = tuple(row) if _is_collection(row) else ()
             header = tuple(columns)[: len(cells)]
-            if len(cells) not in (len(required), len(columns)):
+            if len(cells) not in (len(required), len(columns.keys() - {"date"}), len(columns)):
                 raise InputError(f"{name}, row {number}: give a dict or a tuple of {', '.join(columns)}")
         if header not in positions_by_header:
-            positions_by_header[header] = find_columns(header, required, optional, f"{name}, row {number}")
+            positions_by_header[header] = LAYOUTS[name].find(header, f"{name}, row {number}")
         positions = positions_by_header[header]
         for column, values in columns.items():
             values.append(cells[positions[column]] if column in positions else None)

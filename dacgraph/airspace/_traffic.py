@@ -2,27 +2,20 @@
 
 import datetime as dt
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from dacgraph._errors import InputError, parameter, quoted, warn
-from dacgraph.airspace._catalogue import Catalogue
-from dacgraph.airspace._cells import DAY, shown
-from dacgraph.airspace._horizon import Horizon
-from dacgraph.airspace._table import Table
-from dacgraph.airspace._timestamps import EPOCH, SECOND, DateOrder
+from dacgraph._errors import InputError, parameter, warn
+from dacgraph.airspace._cells import DAY, clock_text
+from dacgraph.airspace._horizon import CHOOSE_DAYS, Horizon, OtherDaysWarning
+from dacgraph.airspace._timestamps import EPOCH, SECOND
 
 Integers = NDArray[np.int64]
 
 _DAY = DAY * SECOND
-_CHOOSE = (
-    f"Choose a day with {parameter('date', 'YYYY-MM-DD')}, or plan several with {parameter('days', ...)}."
-)
-_ABSENCE = 6 * 3600 * SECOND
-"""A name that comes back on a later date after so long is another flight: callsigns recur daily."""
 
 
 @attrs.frozen(eq=False)
@@ -31,39 +24,36 @@ class Traffic:
 
     source: str
     names: Sequence[str]
-    """Of each flight. Flights of different dates may share a name."""
+    """Of each flight. Flights that are hours apart may share a name."""
     elementary: Sequence[str]
     flight: Integers
     sector: Integers
     entry: Integers
     exit: Integers
+    has_dates: bool
+    """Without them, the times count from the start of whichever day is planned."""
 
     @functools.cached_property
     def dates(self) -> tuple[dt.date, ...]:
-        return tuple(EPOCH.date() + dt.timedelta(days=int(day)) for day in np.unique(self.entry // _DAY))
+        days = np.unique(self.entry // _DAY).tolist() if self.has_dates else []
+        return tuple(EPOCH.date() + dt.timedelta(days=day) for day in days)
 
-    def count(self, sectors: Mapping[str, Sequence[str]], horizon: Horizon, window: int | None) -> Integers:
-        """Demand by sector and period: entries in `window` microseconds or, without one, occupancy."""
-        start = ((horizon.date or EPOCH.date()) - EPOCH.date()).days * _DAY
-        period, end = horizon.period * SECOND, start + horizon.days * _DAY
-        # The last periods' windows look past the horizon's end.
-        near = self._flights_between(start, max(end, end - period + (window or 0)))
-        if not horizon.chosen:
-            self._require_one_day(start, near)
-        self._report_outside(start, end, horizon)
-        self._report_empty_days(horizon)
-
+    def count(self, sectors: Sequence[Sequence[str]], horizon: Horizon, minutes: float | None) -> Integers:
+        """Demand by sector, given as its parts, and period: entries in `minutes` or, without, occupancy."""
+        start, period = self._start(horizon), horizon.period * SECOND
+        window = None if minutes is None else round(minutes * 60 * SECOND)
+        near = self._flights_near(horizon, minutes)
         rows = np.flatnonzero(near[self.flight])
         flight, part = self.flight[rows], self.sector[rows]
         entry, exit = self.entry[rows] - start, self.exit[rows] - start
         position = {name: index for index, name in enumerate(self.elementary)}
         demand = np.empty((len(sectors), horizon.periods), np.int64)
-        for counts, parts in zip(demand, sectors.values(), strict=True):
+        for counts, parts in zip(demand, sectors, strict=True):
             inside = np.isin(part, [position[name] for name in parts], kind="table")
             if window is None:
                 first, stop = _occupied(flight[inside], entry[inside], exit[inside], period, horizon.periods)
             else:
-                first_entry = entry[inside][_starts_a_group(flight[inside])]
+                first_entry = entry[inside][starts_a_group(flight[inside])]
                 first, stop = (first_entry - window) // period + 1, first_entry // period + 1
             counts[:] = _coverage(first, stop, horizon.periods)
         return demand
@@ -72,12 +62,27 @@ class Traffic:
         order = np.argsort(self.entry, kind="stable")
         flights = [self.names[flight] for flight in self.flight[order].tolist()]
         sectors = [self.elementary[sector] for sector in self.sector[order].tolist()]
-        return zip(flights, sectors, _iso(self.entry[order]), _iso(self.exit[order]), strict=True)
+        written = _iso if self.has_dates else _clocks
+        return zip(flights, sectors, written(self.entry[order]), written(self.exit[order]), strict=True)
+
+    def report_outside(self, horizon: Horizon, minutes: float | None) -> None:
+        """Warn of crossings that the horizon leaves out, and of days that have none."""
+        start = self._start(horizon)
+        if self.has_dates and not horizon.chosen:
+            self._require_one_day(start, self._flights_near(horizon, minutes))
+        self._report_crossings_outside(start, start + horizon.days * _DAY, horizon)
+        self._report_empty_days(horizon)
+
+    def _start(self, horizon: Horizon) -> int:
+        return (horizon.date - EPOCH.date()).days * _DAY if horizon.date and self.has_dates else 0
 
     def _overlaps(self, start: int, end: int) -> NDArray[np.bool_]:
         return np.asarray((self.entry < end) & ((self.exit > start) | (self.entry == start)))
 
-    def _flights_between(self, start: int, end: int) -> NDArray[np.bool_]:
+    def _flights_near(self, horizon: Horizon, minutes: float | None) -> NDArray[np.bool_]:
+        start = self._start(horizon)
+        # The last periods' windows look past the horizon's end.
+        end = start + horizon.days * _DAY + round(max(0, 60 * (minutes or 0) - horizon.period) * SECOND)
         present = np.zeros(len(self.names), np.bool_)
         present[self.flight[self._overlaps(start, end)]] = True
         return present
@@ -88,84 +93,43 @@ class Traffic:
             busiest = self.dates[0] + dt.timedelta(int(np.bincount((self.entry - start) // _DAY).argmax()))
             raise InputError(
                 f"{self.source}: the crossings are of several days: {self._extent}, and is busiest on"
-                f" {busiest}. {_CHOOSE}"
+                f" {busiest}. {CHOOSE_DAYS}"
             )
 
-    def _report_outside(self, start: int, end: int, horizon: Horizon) -> None:
+    def _report_crossings_outside(self, start: int, end: int, horizon: Horizon) -> None:
         inside = self._overlaps(start, end)
         total, wholly = len(inside), np.count_nonzero(~inside)
         partly = np.count_nonzero(inside & ((self.entry < start) | (self.exit > end)))
-        days = f"{horizon.date}" if horizon.days == 1 else f"{horizon.days} days from {horizon.date}"
+        first = horizon.date or "the first day"
+        days = f"{first}" if horizon.days == 1 else f"{horizon.days} days from {first}"
         if 0 < wholly == total:
             raise InputError(
                 f"{self.source}: no crossing on {days}; {self._extent}. Give another {parameter('date')}."
             )
         if wholly:
             more = f", and {partly:,} more partly" if partly else ""
-            advice = "" if horizon.chosen else f" {_CHOOSE}"
+            advice = "" if horizon.chosen else f" {CHOOSE_DAYS}"
             found = f"{wholly:,} of {total:,} crossings lie outside the horizon ({days}){more}"
-            warn(f"{self.source}: {found}; {self._extent}.{advice}")
+            warn(f"{self.source}: {found}; {self._extent}.{advice}", OtherDaysWarning)
         elif partly:
             warn(f"{self.source}: {partly:,} of {total:,} crossings lie partly outside the horizon ({days})")
 
     @property
     def _extent(self) -> str:
+        if not self.has_dates:
+            return "the times have no dates, and run past 24:00"
         first, last = self.dates[0], self.dates[-1]
         return f"the traffic is of {first}" if first == last else f"the traffic runs from {first} to {last}"
 
     def _report_empty_days(self, horizon: Horizon) -> None:
-        if first := horizon.date:
-            busy = sum(0 <= (date - first).days < horizon.days for date in self.dates)
-            if empty := horizon.days - busy:
-                days = first if horizon.days == 1 else f"{empty} of the {horizon.days} days planned"
-                warn(f"{self.source}: no flight enters on {days}")
+        day = (self.entry - self._start(horizon)) // _DAY
+        empty = horizon.days - len(np.unique(day[(day >= 0) & (day < horizon.days)]))
+        if empty and (horizon.date or len(day)):
+            days = horizon.date if horizon.days == 1 else f"{empty} of the {horizon.days} days planned"
+            warn(f"{self.source}: no flight enters on {days}")
 
 
-def read_traffic(table: Table, catalogue: Catalogue, date_order: DateOrder | None) -> Traffic:
-    names = table.names("flight")
-    elementary = catalogue.elementary
-    sector = _codes(_elementary_names(table, catalogue), elementary)
-    entry, exit = table.timestamps("entry", "exit", date_order=date_order)
-    if (exit < entry).any():
-        row = int(np.argmax(exit < entry))
-        raise table.error(
-            row,
-            f'the exit of flight "{names[row]}", {shown(table.columns["exit"][row])},'
-            f" is before its entry, {shown(table.columns['entry'][row])}",
-        )
-    if not names:
-        warn(f"{table.source}: there is no crossing, so all demand is 0")
-
-    distinct = list(dict.fromkeys(names))
-    name = _codes(names, distinct)
-    order = np.lexsort((entry, name))
-    name, sector, entry, exit = name[order], sector[order], entry[order], exit[order]
-    is_new = _starts_a_group(name)
-    is_new[1:] |= (entry[1:] - exit[:-1] > _ABSENCE) & (entry[1:] // _DAY > entry[:-1] // _DAY)
-    flights = [distinct[code] for code in name[is_new].tolist()]
-    return Traffic(table.source, flights, elementary, np.cumsum(is_new) - 1, sector, entry, exit)
-
-
-def _elementary_names(table: Table, catalogue: Catalogue) -> list[str]:
-    names = table.known_names("sector", catalogue.sectors, "sector")
-    crossed = set(names)
-    if collapsed := crossed.difference(catalogue.elementary):
-        name = min(collapsed)
-        raise table.error(
-            names.index(name),
-            f'"{name}" is not an elementary sector. Give the crossings of {quoted(catalogue.sectors[name])}.',
-        )
-    if unplanned := crossed.difference(*(catalogue.sectors[sector] for sector in catalogue.usable)):
-        warn(f"{table.source}: the crossings of {quoted(unplanned)} count nowhere: no configuration has them")
-    return names
-
-
-def _codes(names: Sequence[str], distinct: Sequence[str]) -> Integers:
-    position = {name: index for index, name in enumerate(distinct)}
-    return np.fromiter(map(position.__getitem__, names), np.int64, len(names))
-
-
-def _starts_a_group(codes: Integers) -> NDArray[np.bool_]:
+def starts_a_group(codes: Integers) -> NDArray[np.bool_]:
     return np.asarray(np.diff(codes, prepend=-1) != 0)
 
 
@@ -186,6 +150,10 @@ def _coverage(first: Integers, stop: Integers, periods: int) -> Integers:
     """For each period, how many of the ranges hold it."""
     opened, closed = (np.bincount(np.clip(ends, 0, periods), minlength=periods + 1) for ends in (first, stop))
     return np.cumsum(opened - closed)[:periods]
+
+
+def _clocks(times: Integers) -> list[str]:
+    return list(map(clock_text, (times // SECOND).tolist()))
 
 
 def _iso(times: Integers) -> list[str]:

@@ -23,7 +23,8 @@ class Dispatch:
     """One task is one solve, so that each is recorded the moment it ends.
 
     A worker's death fails all the tasks of a local pool. They run again, and those that fail again run
-    alone, so that only a solve which kills its own worker is given up.
+    alone, so that only a solve which kills its own worker is given up. Dask too blames every task that a dead
+    worker held, but only after it has run them again itself, so those run alone at once.
     """
 
     def __init__(self, jobs: Iterable[Job], pool: Pool) -> None:
@@ -76,9 +77,11 @@ class Dispatch:
     def _settle(self, job: Job, future: "Future[Findings | None]") -> Findings | None:
         """`None` if the job must run again."""
         error = BrokenExecutor() if future.cancelled() else future.exception()
-        if isinstance(error, BrokenExecutor):
-            self._is_broken = True
-            self._deaths[job] += 1
+        # By name, so that Dask need not be loaded.
+        is_given_up_by_dask = type(error).__name__ == "KilledWorker"
+        if isinstance(error, BrokenExecutor) or is_given_up_by_dask:
+            self._is_broken |= not is_given_up_by_dask
+            self._deaths[job] = max(self._deaths[job] + 1, is_given_up_by_dask * _DEATHS_BEFORE_RUNNING_ALONE)
             if self._deaths[job] > _DEATHS_BEFORE_RUNNING_ALONE:
                 return failure("its worker died each time, which is what running out of memory looks like")
         elif error is not None:

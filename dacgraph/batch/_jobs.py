@@ -71,7 +71,9 @@ def jobs_of(inputs: Iterable[Input], dates: Dates, variants: Sequence[Variant]) 
         for variant, (variant_key, pickled) in zip(variants, packed, strict=True):
             options = {name: variant.reading[name] for name in _FOR_A_SOURCE if name in variant.reading}
             if (how := fingerprint(options)) not in supplies:
-                supplies[how] = _supply(given, options, needs_dates=chosen is None)
+                supply = _supply(given, options, needs_dates=chosen is None)
+                listed = None if chosen is None else list(filter(None, chosen))
+                supplies[how] = attrs.evolve(supply, source=attrs.evolve(supply.source, dates=listed))
             supply = supplies[how]
             for date in chosen or supply.dates():
                 key = fingerprint((__version__, supply.source.key, str(date), variant_key))

@@ -87,18 +87,22 @@ class _Processes(Pool):
 def _follow(parent: int) -> None:
     """Leave Ctrl-C to the batch, and end when the batch has been killed."""
 
+    import psutil
+
     def end_with_the_parent() -> None:
-        while os.getppid() == parent_here:
-            time.sleep(_SECONDS_BETWEEN_LOOKS)
+        # On Windows, `os.getppid` goes on naming a parent that has died.
+        with contextlib.suppress(psutil.NoSuchProcess):
+            batch = psutil.Process(parent)
+            while batch.is_running() and batch.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(_SECONDS_BETWEEN_LOOKS)
         os._exit(1)
 
-    parent_here = parent if os.name == "posix" else os.getppid()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_the_parent, daemon=True).start()
 
 
 class _Cluster(Pool):
-    """Dask itself runs again what a dead worker had."""
+    """Dask itself runs again what a dead worker had, a few times."""
 
     def __init__(self, address: str) -> None:
         from distributed import Client

@@ -5,7 +5,7 @@ import datetime as dt
 import pickle
 import threading
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ import attrs
 
 from dacgraph._errors import InputError, text_of
 from dacgraph.airspace import Airspace, InputWarning
+from dacgraph.airspace._horizon import OtherDaysWarning
 from dacgraph.batch._fingerprint import digest_of_input
 from dacgraph.io._read import instance_from, read_source
 from dacgraph.model import Instance, Result
@@ -43,6 +44,8 @@ class Source:
     path: Path | None = None
     digest: str | None = None
     options: Mapping[str, Any] = attrs.field(factory=dict, eq=False)
+    dates: Sequence[dt.date] | None = attrs.field(default=None, eq=False)
+    """Those of the batch, if they were listed."""
 
     def read(self) -> Loaded | None:
         """`None` if the files are not here, or are not those that the batch began with."""
@@ -65,8 +68,11 @@ def work(source: Source, date: dt.date | None, variant: bytes, parcel: bytes | N
                 return None
             if isinstance(loaded.content, str):
                 return failure(loaded.content)
-            with _caught_warnings() as caught:
+            # Whether other days are left out depends on all the batch's dates, and not on this one.
+            with _caught_warnings(but=OtherDaysWarning if date else ()) as caught:
                 instance = instance_from(loaded.content, source.name, date=date, **options)
+        if date and isinstance(loaded.content, Airspace):
+            caught += _days_left_out(source, loaded.content, instance)
         return _findings(solver(instance)) | {"warnings": [*loaded.warnings, *caught]}
     except InputError as error:
         return failure(text_of(error))
@@ -87,6 +93,18 @@ def _find(source: Source, parcel: bytes | None) -> Loaded | None:
     return loaded
 
 
+def _days_left_out(source: Source, airspace: Airspace, instance: Instance) -> list[str]:
+    """The same words for every row, so that the batch says them once."""
+    days = round(instance.periods * instance.period_minutes / (24 * 60))
+    planned = {first + dt.timedelta(later) for first in source.dates or () for later in range(days)}
+    if source.dates is None or not (left_out := sorted(set(airspace.dates) - planned)):
+        return []
+    return [
+        f"{source.name}: the traffic of {len(left_out):,} of {len(airspace.dates):,} days, the first"
+        f" {left_out[0]}, lies outside the horizons of the batch"
+    ]
+
+
 def _findings(result: Result) -> Findings:
     figures = ("status", "cost", "bound", "plan", "switches", "sector_periods", "operated_excess")
     return (
@@ -97,9 +115,10 @@ def _findings(result: Result) -> Findings:
 
 
 @contextlib.contextmanager
-def _caught_warnings() -> Iterator[list[str]]:
+def _caught_warnings(but: type[Warning] | tuple[()] = ()) -> Iterator[list[str]]:
     """Yields a list that has the messages once the block has ended."""
     messages: list[str] = []
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
         yield messages
-    messages += dict.fromkeys(text_of(each.message) for each in caught if each.category is InputWarning)
+    ours = (each.message for each in caught if issubclass(each.category, InputWarning))
+    messages += dict.fromkeys(text_of(each) for each in ours if not isinstance(each, but))

@@ -1,7 +1,8 @@
 """The commands that make files."""
 
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import attrs
 from typer import Argument, Option
@@ -16,10 +17,11 @@ from dacgraph.cli._question import Question, require_use_for_margin
 from dacgraph.cli._terminal import counted, printable
 from dacgraph.cli._wording import resources_named
 from dacgraph.io._folder import check_airspace_output
+from dacgraph.io._heights import Unit
 from dacgraph.model import Instance
 
 _FORMATS = "Its ending gives the format: .json, .json.gz, .graphml, .mps or .lp."
-_TRAFFIC = Option(metavar="FILE", help="Trajectories: so6, JSON, CSV or Parquet, gzipped or not.")
+_TRAFFIC = Option(metavar="FILE", help="Trajectories: so6, JSON, CSV or Parquet, zipped or not. Repeatable.")
 _FOLDER = output_option("FOLDER", "The airspace folder to write.")
 
 
@@ -89,15 +91,53 @@ class TrafficOptions(Group):
     max_gap: Annotated[
         float | None, Option(metavar="MINUTES", help="Cut a trajectory where it has a longer gap.")
     ]
+    column: Annotated[
+        list[str] | None,
+        Option(metavar="OURS=THEIRS", help="A column's heading, as in altitude=height. Repeatable."),
+    ]
+    altitude_unit: Annotated[
+        Unit | None, Option(metavar="UNIT", help="ft, m or fl (that of the heading, or else ft).")
+    ]
+
+    def arguments(self) -> dict[str, Any]:
+        given = self.given()
+        return {"columns": _mapping("column", given.pop("column", ())), **given}
+
+
+@attrs.frozen
+class ShapeOptions(Group):
+    panel = "Shapes"
+
+    property: Annotated[
+        list[str] | None,
+        Option(metavar="OURS=THEIRS", help="A property's name, as in sector=label. Repeatable."),
+    ]
+    level_unit: Annotated[
+        Unit | None, Option(metavar="UNIT", help="fl, ft or m (that of the property, or else fl).")
+    ]
+
+    def arguments(self) -> dict[str, Any]:
+        return {"properties": _mapping("property", self.property or ()), "level_unit": self.level_unit}
+
+
+def _mapping(option: str, texts: Iterable[str]) -> dict[str, str]:
+    names: dict[str, str] = {}
+    for text in texts:
+        ours, _, theirs = map(str.strip, text.partition("="))
+        if not (ours and theirs):
+            raise InputError(f"{flag(option)} {text}: write it as OURS=THEIRS")
+        if names.setdefault(ours, theirs) != theirs:
+            raise InputError(f'{flag(option)}: "{ours}" is given twice, with different values')
+    return names
 
 
 def nest(
-    folder: Annotated[Path, Argument(metavar="DIR", help="The folder of NEST files.")],
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder of NEST files, zipped or not.")],
     *,
     acc: Annotated[
         str | None, Option(metavar="NAME", help="The centre. Without it, they are listed.")
     ] = None,
-    traffic: Annotated[Path | None, _TRAFFIC] = None,
+    traffic: Annotated[list[Path] | None, _TRAFFIC] = None,
     capacities: Annotated[
         Path | None, Option(metavar="FILE", help="In place of DIR's capacities.csv.")
     ] = None,
@@ -127,7 +167,7 @@ def nest(
             traffic=traffic,
             capacities=capacities,
             limits=limits.value(),
-            **options.given(),
+            **options.arguments(),
         )
     return _save(imported, output, overwrite, form)
 
@@ -135,12 +175,13 @@ def nest(
 def geojson(
     path: Annotated[Path, Argument(metavar="FILE", help="The sectors, with lower and upper levels.")],
     *,
-    traffic: Annotated[Path, _TRAFFIC],
+    traffic: Annotated[list[Path], _TRAFFIC],
     tables: Annotated[Path | None, Option(metavar="DIR", help="The other tables (beside FILE).")] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="Their code page, such as cp1250.")] = None,
     output: Annotated[Path, _FOLDER],
     overwrite: OverwriteOption = False,
     form: Format,
+    shapes: ShapeOptions,
     options: TrafficOptions,
     limits: FileLimitOptions,
 ) -> int:
@@ -148,7 +189,13 @@ def geojson(
     check_airspace_output(output, overwrite=overwrite)
     with Watch("importing"):
         imported = io.import_geojson(
-            path, traffic=traffic, tables=tables, encoding=encoding, limits=limits.value(), **options.given()
+            path,
+            traffic=traffic,
+            tables=tables,
+            encoding=encoding,
+            limits=limits.value(),
+            **options.arguments(),
+            **shapes.arguments(),
         )
     return _save(imported, output, overwrite, form)
 

@@ -18,11 +18,14 @@ from dacgraph.model._values import whole_number
 _FOR_THE_LOAD = ("demand", "window", "capacity_scale", "date", "days", "period_minutes")
 
 InputArgument = Annotated[
-    Path, Argument(metavar="INPUT", help="An instance file, an airspace folder or an .xlsx workbook.")
+    Path,
+    Argument(
+        metavar="INPUT", help="An instance file, an airspace folder (zipped or not) or an .xlsx workbook."
+    ),
 ]
 DateOrderOption = Annotated[
     DateOrder | None,
-    Option(metavar="ORDER", help="How to read a date like 01/08/2018: day-first or month-first."),
+    Option(metavar="ORDER", help="For a date like 01/08/18: day-first, month-first or year-first."),
 ]
 DaysOption = Annotated[int | None, Option(metavar="N", help="Days to take, from that one on (1).")]
 _ArcsOption = Annotated[int | None, Option(metavar="N", help=f"Arcs ({DEFAULT_LIMITS.arcs:,}).")]

@@ -1,5 +1,6 @@
 """The program: its commands, and how each way of ending becomes a message and an exit status."""
 
+import collections
 import functools
 import sys
 import time
@@ -10,9 +11,10 @@ import typer
 import typer.core
 import typer.main
 
-from dacgraph._errors import InputError, MissingExtraError
+from dacgraph._errors import InputError, MissingExtraError, warn
 from dacgraph._version import __version__
 from dacgraph.cli._batch_command import batch
+from dacgraph.cli._deadline import OutOfTime
 from dacgraph.cli._file_commands import export, generate, geojson, nest
 from dacgraph.cli._groups import flattened, reworded
 from dacgraph.cli._path_commands import rcspp, tsp
@@ -21,6 +23,16 @@ from dacgraph.cli._terminal import note, say, say_json
 from dacgraph.cli._wording import shown_warnings, worded
 
 _NO_ANSWER, _BAD_INPUT = 1, 2
+_ABANDONED = {
+    "interrupt": "note: stopped by Ctrl-C",
+    "time limit": "note: stopped at the time limit, while still reading the input. --time-limit raises it.",
+    "out of memory": "error: out of memory",
+}
+_EMPTY_ANSWERS: dict[str, dict[str, Any]] = {
+    "rcspp": {"path": None},
+    "tsp": {"tour": None},
+    "front": {"points": []},
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
@@ -56,11 +68,14 @@ def _status(arguments: Sequence[str]) -> int:
             note(f"See: {context.command_path} --help")
     except OSError as error:
         note(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
-    except _Abandoned as reason:
-        note("note: stopped by Ctrl-C" if str(reason) == "interrupt" else f"error: {reason}")
+    except _Abandoned as abandoned:
+        reason, answer = abandoned.args
+        note(_ABANDONED[reason])
         if "--json" in arguments:
-            stats = {"seconds": time.perf_counter() - started, "labels": 0, "stopped": str(reason)}
-            say_json({"status": "unknown", "cost": None, "bound": None, "plan": None, "stats": stats})
+            stats = {"seconds": time.perf_counter() - started, "labels": 0, "stopped": reason}
+            say_json(
+                {"status": "unknown", "cost": None, "bound": None, "plan": None, **answer, "stats": stats}
+            )
         return _NO_ANSWER
     return _BAD_INPUT
 
@@ -75,18 +90,31 @@ def _guarded(command: Callable[..., int]) -> Callable[..., int]:
         try:
             return command(**values)
         except KeyboardInterrupt:
-            raise _Abandoned("interrupt") from None
+            reason = "interrupt"
+        except OutOfTime:
+            reason = "time limit"
         except MemoryError:
-            raise _Abandoned("out of memory") from None
+            reason = "out of memory"
+        raise _Abandoned(reason, _EMPTY_ANSWERS.get(command.__name__, {}))
 
     return run
 
 
 class _Command(typer.core.TyperCommand):
-    """Its help gives a flag no type."""
+    """Its help shows no Python types, and it drops no value of an option in silence."""
 
     def get_params(self, ctx: Any) -> list[Any]:
         return _without_types(super().get_params(ctx))
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return [piece.replace("{", "").replace("}", "") for piece in super().collect_usage_pieces(ctx)]
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        *_, given = self.make_parser(ctx).parse_args(list(args))
+        for option, count in collections.Counter(given).items():
+            if count > 1 and not (option.multiple or getattr(option, "is_flag", False)):
+                warn(f"{option.opts[0]} is given {count} times, and only the last counts")
+        return super().parse_args(ctx, args)
 
 
 class _Commands(typer.core.TyperGroup):
@@ -96,8 +124,8 @@ class _Commands(typer.core.TyperGroup):
 
 def _without_types(parameters: list[Any]) -> list[Any]:
     for parameter in parameters:
-        if getattr(parameter, "is_flag", False):
-            parameter.metavar = ""
+        if getattr(parameter, "is_flag", False) or isinstance(parameter, typer.core.TyperArgument):
+            vars(parameter)["display_type_rich"] = lambda ctx: None
     return parameters
 
 

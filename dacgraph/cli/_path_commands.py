@@ -37,7 +37,8 @@ def rcspp(
 ) -> int:
     """Find the cheapest path that keeps within limits on resources."""
     with Watch("reading") as watch:
-        problem = read_rcspp(path, limits=limits.value())
+        with stop.reading():
+            problem = read_rcspp(path, limits=limits.value())
         resources = [*problem.resources, *([Elementary()] if elementary else [])]
         with blamed_on(str(path)), resources_named([("--elementary", Elementary())]):
             found = shortest_path(
@@ -61,7 +62,8 @@ def tsp(
 ) -> int:
     """Find a travelling salesman's tour, as the best plan of a day."""
     with Watch("reading") as watch:
-        graph = read_tsplib(path, limits=limits.value())
+        with stop.reading():
+            graph = read_tsplib(path, limits=limits.value())
         with blamed_on(str(path)):
             found = solve_tsp(graph, max_arcs=limits.value().arcs, progress=watch, **stop.remaining())
     return _show(found, "tour", found.tour, path, form, stop)

@@ -24,6 +24,7 @@ from dacgraph.cli._progress import Watch
 from dacgraph.cli._question import Question, require_use_for_margin
 from dacgraph.cli._tables import headline, show_points, show_verdict
 from dacgraph.cli._terminal import json_text, note, say, say_json
+from dacgraph.cli._wording import shown_warnings
 from dacgraph.io import read_plan, write_airspace, write_plan
 from dacgraph.io._atomic import write_text
 from dacgraph.io._folder import check_airspace_output
@@ -143,26 +144,32 @@ def report(
     if output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{output}: a report is a web page. End the name in .html.")
     require_writable(output, *solving.planning.question.inputs(path))
-    answer, planning = solving.answer(path), solving.planning
-    source, found = answer.day.source, None
-    with Watch("drawing") as watch:
-        if against is not None and answer.result.plan is not None and answer.result.stats["stopped"] is None:
-            found = planning.front(answer.day, against, watch)
-            planning.stop.report(found.stats)
-        elif against is not None:
-            note("note: the page has no front, because the solve found no plan or was stopped")
-        watch.show("drawing")
-        # The expected cost of several scenarios is not that of any one load.
-        has_load = not planning.question.scenarios.is_expected
-        page = render_page(
-            answer.result,
-            load=planning.question.reading.load(source)
-            if has_load and isinstance(source, Airspace)
-            else None,
-            front=found,
-            explanation=answer.explanation,
-            options=solving.as_typed(),
-        )
+    with shown_warnings() as warnings:
+        answer, planning = solving.answer(path), solving.planning
+        source, found = answer.day.source, None
+        with Watch("drawing") as watch:
+            if (
+                against is not None
+                and answer.result.plan is not None
+                and answer.result.stats["stopped"] is None
+            ):
+                found = planning.front(answer.day, against, watch)
+                planning.stop.report(found.stats)
+            elif against is not None:
+                note("note: the page has no front, because the solve found no plan or was stopped")
+            watch.show("drawing")
+            # The expected cost of several scenarios is not that of any one load.
+            has_load = not planning.question.scenarios.is_expected
+            page = render_page(
+                answer.result,
+                load=planning.question.reading.load(source)
+                if has_load and isinstance(source, Airspace)
+                else None,
+                front=found,
+                explanation=answer.explanation,
+                options=solving.as_typed(),
+                warnings=warnings,
+            )
     write_text(output, page)
     status = answer.show(form)
     note(f"Wrote {output}")

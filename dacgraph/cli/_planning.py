@@ -57,11 +57,12 @@ class Planning(Group):
 
     def day(self, given: Path | Airspace) -> Day:
         reading = self.question.reading
-        source, where = (
-            (reading.source(given), str(given)) if isinstance(given, Path) else (given, given.name)
-        )
-        instance, asked = self.question.pose(source, where)
-        return Day(where, source, instance, asked, self.past.read(instance, reading))
+        with self.stop.reading():
+            source, where = (
+                (reading.source(given), str(given)) if isinstance(given, Path) else (given, given.name)
+            )
+            instance, asked = self.question.pose(source, where)
+            return Day(where, source, instance, asked, self.past.read(instance, reading))
 
     def front(self, day: Day, against: Any, watch: Watch) -> Front:
         with blamed_on(day.where), resources_named(day.asked):

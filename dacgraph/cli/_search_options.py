@@ -2,17 +2,20 @@
 
 import time
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from typing import Annotated, Any
 
 import attrs
 from typer import Option
 
 from dacgraph._errors import InputError
+from dacgraph.cli._deadline import cut_short_after
 from dacgraph.cli._groups import Group, flag, shown
 from dacgraph.cli._terminal import note
 from dacgraph.rcspp._monitor import DEFAULT_MEMORY_LIMIT
 
 _PANEL = "Search"
+_LEAST_SECONDS_TO_READ = 1.0
 
 
 @attrs.frozen
@@ -75,6 +78,11 @@ class StopOptions(Group):
         if at_most is not None:
             limits["time_limit"] = min(limits.get("time_limit", at_most), at_most)
         return limits
+
+    def reading(self) -> AbstractContextManager[None]:
+        """Around the work before a search. An input that is read in a moment always gets its answer."""
+        left = self.remaining().get("time_limit")
+        return cut_short_after(None if left is None else max(left, _LEAST_SECONDS_TO_READ))
 
     def report(self, stats: Mapping[str, Any]) -> None:
         """If a search was stopped, say why, and how to let it go on."""

@@ -12,11 +12,16 @@ from dacgraph.rcspp._composite import describe
 # Each resource, after the words that asked for it.
 Origins = Iterable[tuple[str, object]]
 
+# A dict in Python is a flag for each of its items.
+_REPEATED = {"columns": "column", "properties": "property"}
+
 
 def as_flag(mention: Parameter) -> str:
-    name, value = mention.name.replace("limits.", "max_"), mention.value
+    name, value = _REPEATED.get(mention.name, mention.name).replace("limits.", "max_"), mention.value
     if value is None or isinstance(value, bool):
         return flag(f"no_{name}" if value is False else name)
+    if isinstance(value, dict):
+        return " ".join(f"{flag(name)} {key}={each}" for key, each in value.items())
     return f"{flag(name)} {','.join(map(shown, value)) if isinstance(value, list) else shown(value)}"
 
 

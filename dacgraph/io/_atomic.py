@@ -2,8 +2,8 @@
 
 import contextlib
 import os
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -79,7 +79,8 @@ def check_writable(path: StrPath) -> None:
             return
         final = _resolved(target)
         above = final.parents if final.is_file() else (final, *final.parents)
-        tempfile.TemporaryFile(dir=next(folder for folder in above if folder.exists())).close()
+        with _scratch_in(next(folder for folder in above if folder.exists())):
+            pass
 
 
 @contextlib.contextmanager
@@ -89,8 +90,20 @@ def _draft_of(path: StrPath) -> Iterator[tuple[Path, Path]]:
         final = _resolved(path)
         final.parent.mkdir(parents=True, exist_ok=True)
         beside = final if final.is_dir() else final.parent
-        with tempfile.TemporaryDirectory(prefix=".dacgraph-", dir=beside) as scratch:
-            yield Path(scratch) / final.name, final
+        with _scratch_in(beside) as scratch:
+            yield scratch / final.name, final
+
+
+@contextlib.contextmanager
+def _scratch_in(folder: Path) -> Iterator[Path]:
+    """Not by `tempfile`: on Windows it takes a denial for a name in use, and tries two billion more."""
+    scratch = folder / f".dacgraph-{secrets.token_hex(8)}"
+    # On Windows a private folder would pass its access list on to the files that leave it.
+    scratch.mkdir(0o700 if os.name == "posix" else 0o777)
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _resolved(path: StrPath) -> Path:

@@ -1,29 +1,33 @@
 """An airspace as a folder of CSV files, or as a workbook."""
 
-import difflib
-from collections.abc import Collection, Iterable
+import contextlib
+import csv
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from dacgraph._errors import InputError, parameter, warn
+import attrs
+
+from dacgraph._errors import InputError, parameter, quoted, warn
 from dacgraph.airspace._airspace import Airspace
 from dacgraph.airspace._records import LAYOUTS
 from dacgraph.airspace._table import Table
 from dacgraph.airspace._timestamps import DateOrder
+from dacgraph.io._archive import is_archive
 from dacgraph.io._atomic import atomic_folder, check_folder_is_free, check_writable
-from dacgraph.io._csv import parse_table
+from dacgraph.io._csv import parse_table, possible_headers
 from dacgraph.io._csv_out import csv_text
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits
-from dacgraph.io._text import StrPath, as_text, guess_code_page, read_bytes
-from dacgraph.io._workbook import open_workbook, read_sheet
+from dacgraph.io._table_names import Titles
+from dacgraph.io._text import StrPath, as_text, files_in, guess_code_page, read_bytes
+from dacgraph.io._workbook import open_workbook
 
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-_FILE_ENDINGS = (".csv", ".csv.gz", ".tsv")
-_SHEET_ENDINGS = ("", ".csv")
+_MOST_BYTES_TO_PEEK = 2**24
 
 
 def is_airspace(path: StrPath) -> bool:
-    """Whether `path` is a folder or a workbook, and so no instance file."""
-    return Path(path).suffix.lower() in _WORKBOOK_SUFFIXES or _is_folder(Path(path))
+    """Whether `path` is a folder, zipped or not, or a workbook, and so no instance file."""
+    return _is_folder(Path(path)) or _is_workbook(Path(path)) or is_archive(Path(path))
 
 
 def files_of(path: StrPath) -> list[Path]:
@@ -31,7 +35,7 @@ def files_of(path: StrPath) -> list[Path]:
     path = Path(path)
     if not _is_folder(path):
         return [path]
-    return [path / file for file in _files_in(path) if _table_in(file, _FILE_ENDINGS)]
+    return sorted(path / title for title in _file_titles(path).chosen().values())
 
 
 def read_airspace(
@@ -46,10 +50,10 @@ def read_airspace(
     Parameters
     ----------
     path : path-like
-        The folder or workbook. Its tables are those of `dacgraph.airspace.Airspace`.
+        The folder, zipped or not, or the workbook. Its tables are those of `dacgraph.airspace.Airspace`.
     encoding : str, optional
         The code page of the files that are not Unicode, such as ``"cp1250"``. By default it is detected.
-    date_order : {"day-first", "month-first"}, optional
+    date_order : {"day-first", "month-first", "year-first"}, optional
         How to read a date like ``01/08/2018`` when no other date settles it.
     limits : Limits
         The largest files to accept.
@@ -69,32 +73,32 @@ def read_airspace(
     """
     location = Path(path)
     tables = read_tables(location, limits=limits, encoding=encoding)
-    _require(location, tables, "crossings", "demand")
-    name = location.resolve().name if _is_folder(location) else location.stem
+    name = location.resolve().name if _is_folder(location) else location.stem.removesuffix(".tar")
     return Airspace(**tables, name=name, date_order=date_order)
 
 
 def read_tables(
-    path: Path, *, limits: Limits = DEFAULT_LIMITS, encoding: str | None = None
+    path: Path, *, limits: Limits = DEFAULT_LIMITS, encoding: str | None = None, needs_traffic: bool = True
 ) -> dict[str, Table]:
-    """The tables that a folder or workbook has, as arguments for `Airspace`. The traffic may be missing."""
-    if _is_folder(path):
-        tables = _read_files(path, limits, encoding)
-    elif is_airspace(path):
+    """The tables that a folder or workbook has, as arguments for `Airspace`."""
+    if _is_workbook(path):
         if encoding is not None:
             raise InputError(
                 f"{path}: {parameter('encoding')} is for CSV files. A workbook is always Unicode."
             )
-        with open_workbook(path, limits) as sheets:
-            titles = _match(path, sheets, _SHEET_ENDINGS)
-            tables = {name: read_sheet(path, sheets[title], name) for name, title in titles.items()}
+        with open_workbook(path, limits) as workbook:
+            titles = Titles(path, workbook.sheets, are_sheets=True)
+            found = _match(titles, workbook.top_rows, needs_traffic)
+            tables = {name: workbook.table(title, name) for name, title in found.items()}
+    elif is_airspace(path):
+        titles = _file_titles(path, limits)
+        found = _match(titles, lambda title: _top_rows(path / title, limits), needs_traffic)
+        tables = _read_files(path, found, limits, encoding)
     else:
         raise InputError(
             f"{path}: no such folder. An airspace is a folder of CSV files or an .xlsx workbook."
         )
-    _require(path, tables, "configurations")
-    _require(path, tables, "capacities")
-    no_sectors = Table(f"{_called(path, 'sectors')} (which is missing)", {"sector": [], "elementary": []}, [])
+    no_sectors = Table(f"{titles.called('sectors')} (which is missing)", {"sector": [], "elementary": []}, [])
     return {"sectors": no_sectors} | tables
 
 
@@ -120,11 +124,12 @@ def write_airspace(airspace: Airspace, folder: StrPath, *, overwrite: bool = Fal
     'from,to,max_sectors'
     """
     check_airspace_output(folder, overwrite=overwrite)
-    stale = tuple(file.name for file in files_of(folder)) if _is_folder(Path(folder)) else ()
+    titles = _file_titles(Path(folder)) if _is_folder(Path(folder)) else None
+    stale = tuple(filter(titles.table_named, titles.titles)) if titles else ()
     with atomic_folder(folder, overwrite=overwrite, stale=stale) as draft:
         for name, records in airspace.to_records().items():
             rows = ([_whole_if_it_is(value) for value in record.values()] for record in records)
-            text = csv_text([LAYOUTS[name].columns]) + csv_text(rows)
+            text = csv_text([records[0] if records else LAYOUTS[name].required]) + csv_text(rows)
             (draft / f"{name}.csv").write_text(text, encoding="utf-8", newline="")
 
 
@@ -138,8 +143,10 @@ def check_airspace_output(folder: StrPath, *, overwrite: bool) -> None:
     check_writable(folder)
 
 
-def _read_files(folder: Path, limits: Limits, encoding: str | None) -> dict[str, Table]:
-    files = {name: folder / file for name, file in _match(folder, _files_in(folder), _FILE_ENDINGS).items()}
+def _read_files(
+    folder: Path, titles: Mapping[str, str], limits: Limits, encoding: str | None
+) -> dict[str, Table]:
+    files = {name: folder / title for name, title in titles.items()}
     contents = {name: read_bytes(file, limits) for name, file in files.items()}
     # One guess for the folder, so that a name reads the same in every table.
     if encoding is None and (encoding := guess_code_page(contents.values())):
@@ -148,7 +155,7 @@ def _read_files(folder: Path, limits: Limits, encoding: str | None) -> dict[str,
             f" Wrong names? Give {parameter('encoding', ...)}."
         )
     return {
-        name: parse_table(as_text(contents.pop(name), file, encoding), str(file), *LAYOUTS[name])
+        name: parse_table(as_text(contents.pop(name), file, encoding), str(file), LAYOUTS[name])
         for name, file in files.items()
     }
 
@@ -164,41 +171,36 @@ def _is_folder(path: Path) -> bool:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
-def _files_in(folder: Path) -> list[str]:
-    try:
-        return sorted(file.name for file in folder.iterdir() if not file.name.startswith((".", "~")))
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+def _is_workbook(path: Path) -> bool:
+    return path.suffix.lower() in _WORKBOOK_SUFFIXES and not _is_folder(path)
 
 
-def _table_in(title: str, endings: Iterable[str]) -> str | None:
-    names = {name + ending: name for name in LAYOUTS for ending in endings}
-    return names.get(title.strip().lower())
+def _file_titles(folder: Path, limits: Limits = DEFAULT_LIMITS) -> Titles:
+    return Titles(folder, [str(file.relative_to(folder)) for file in files_in(folder, limits)])
 
 
-def _match(path: Path, titles: Collection[str], endings: Iterable[str]) -> dict[str, str]:
-    """The file or sheet of each table. A near miss is reported, or a rule would be left out unseen."""
-    found: dict[str, str] = {}
-    for title in titles:
-        if (name := _table_in(title, endings)) and found.setdefault(name, title) != title:
-            raise InputError(f'{path}: "{found[name]}" and "{title}" are both the {name} table. Keep one.')
-    absent = [name for name in LAYOUTS if name not in found]
-    for title in sorted(set(titles).difference(found.values())):
-        stem = title.lower().partition(".")[0]
-        for name in difflib.get_close_matches(stem, absent, n=1, cutoff=0.75):
-            warn(
-                f'{path}: "{title}" is not read. If it is the {name} table, it must be {_called(path, name)}.'
+def _top_rows(file: Path, limits: Limits) -> Iterable[Sequence[object]]:
+    """Of a file that is none of ours, so nothing in it is an error. A large one is no table of rules."""
+    with contextlib.suppress(InputError, OSError, csv.Error):
+        if file.is_file() or not file.parent.is_dir():
+            content = read_bytes(file, attrs.evolve(limits, unzipped_bytes=_MOST_BYTES_TO_PEEK))
+            return list(possible_headers(as_text(content, file, "latin-1")))
+    return ()
+
+
+def _match(
+    titles: Titles, top_rows: Callable[[str], Iterable[Sequence[object]]], needs_traffic: bool
+) -> dict[str, str]:
+    """The file or sheet of each table."""
+    found = titles.chosen(needs_traffic=needs_traffic)
+    titles.report(found, top_rows)
+    for either in (("configurations",), ("capacities",), *[("crossings", "demand")] * needs_traffic):
+        if found.keys().isdisjoint(either):
+            wanted = " or ".join(
+                f"{titles.called(name)} ({', '.join(LAYOUTS[name].required)})" for name in either
+            )
+            has = f" It has {quoted(titles.titles, 12)}." if titles.titles else ""
+            raise InputError(
+                f"{titles.place}: no {wanted}.{has} `dacgraph demo -o FOLDER` writes a template."
             )
     return found
-
-
-def _require(path: Path, tables: Collection[str], *either: str) -> None:
-    if not any(name in tables for name in either):
-        wanted = " or ".join(
-            f"{_called(path, name)} ({', '.join(LAYOUTS[name].required)})" for name in either
-        )
-        raise InputError(f"{path}: no {wanted}. `dacgraph demo -o FOLDER` writes a template.")
-
-
-def _called(path: Path, name: str) -> str:
-    return f"{name}.csv" if _is_folder(path) else f'sheet "{name}"'

@@ -1,27 +1,41 @@
 """Sectors from GeoJSON: each feature is a polygon with a name and a lower and an upper flight level."""
 
+import contextlib
 import math
+import re
 from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import shapely
 
-from dacgraph._errors import InputError, at, did_you_mean, quoted
-from dacgraph.airspace._catalogue import read_catalogue
-from dacgraph.airspace._cells import parse_name
+from dacgraph._errors import InputError, at, did_you_mean, parameter, quoted
+from dacgraph.airspace._catalogue import Catalogue
+from dacgraph.airspace._cells import parse_name, plain
 from dacgraph.airspace._geometry import Block, area_within
-from dacgraph.airspace._table import Table
+from dacgraph.airspace._layout import Layout, heading_key
+from dacgraph.io._heights import UNIT_WORDS, Unit, as_levels, check_unit, unit_in, with_units
 from dacgraph.io._json import describe, read_json
 from dacgraph.io._limits import Limits
 
-_NAME_KEYS = ("sector", "designator", "name")
-_NAMED_LEVELS = {"GND": 0.0, "SFC": 0.0, "UNL": math.inf}
+_LOWER = ("lower", "min", "lower limit", "lower level", "lower ceiling", "floor", "bottom", "min alt")
+_UPPER = ("upper", "max", "upper limit", "upper level", "upper ceiling", "ceiling", "top", "max alt")
+_PROPERTIES = Layout(
+    ("sector", "lower", "upper"),
+    aliases={
+        "sector": ("designator", "name", "code", "ident", "sector id", "sector name", "airspace id", "id"),
+        "lower": (*with_units(*_LOWER), "fl min"),
+        "upper": (*with_units(*_UPPER), "fl max"),
+    },
+    option="properties",
+)
+_NAMED_LEVELS = {"GND": 0.0, "SFC": 0.0, "UNL": math.inf, "UNLIMITED": math.inf}
+_HEIGHT = re.compile(r"(?P<before>fl)? ?(?P<number>[\d.e+]+) ?(?P<after>[a-z]+)??( ?(a?msl|std))?", re.ASCII)
 _HIGHEST_LEVEL = 999
 
 
-def read_sectors(path: Path, limits: Limits) -> dict[str, list[Block]]:
-    """The blocks of each sector. Features of one name make one sector."""
+def read_features(path: Path, limits: Limits) -> list[Any]:
     match read_json(path, limits):
         case {"type": "FeatureCollection", "features": list(features)}:
             pass
@@ -31,59 +45,86 @@ def read_sectors(path: Path, limits: Limits) -> dict[str, list[Block]]:
             raise InputError(
                 f'{path}: not GeoJSON. Expected a "FeatureCollection" with a list of "features".'
             )
-    sectors = defaultdict(list)
-    for number, feature in enumerate(features, start=1):
-        try:
-            sector, block = _sector_block(feature)
-        except InputError as error:
-            raise at(f"{path}, feature {number}", error) from None
-        sectors[sector].append(block)
-    return dict(sectors)
+    return features
 
 
 def shapes_for(
-    sectors: Table, configurations: Table, drawn: dict[str, list[Block]], path: Path
-) -> dict[str, list[Block]]:
-    """The shapes of the elementary sectors that the configurations cover."""
-    catalogue = read_catalogue(sectors, configurations)
+    catalogue: Catalogue,
+    features: Sequence[Any],
+    path: Path,
+    properties: Mapping[str, str] | None,
+    level_unit: Unit | None,
+) -> tuple[dict[str, list[Block]], int]:
+    """The blocks of the elementary sectors that the configurations cover, and a count of the other shapes."""
+    check_unit("level_unit", level_unit)
+    layout = _PROPERTIES.choosing(properties)
     needed = sorted({part for sector in catalogue.usable for part in catalogue.sectors[sector]})
+    drawn = defaultdict(list)
+    for number, feature in enumerate(features, start=1):
+        try:
+            sector, block = _sector_block(feature, layout, needed, level_unit)
+        except InputError as error:
+            raise at(f"{path}, feature {number}", error) from None
+        drawn[sector].append(block)
     if missing := [sector for sector in needed if sector not in drawn]:
         advice = did_you_mean(missing[0], drawn.keys() - catalogue.sectors.keys())
+        if features and len(missing) == len(needed):
+            offer = layout.offer("sector", features[0]["properties"])
+            advice += f" The features are named {quoted(drawn, 3)}. As properties, {offer}"
         raise InputError(
             f"{path}: no feature for {quoted(missing)}. Every elementary sector needs one.{advice}"
         )
-    return {sector: drawn[sector] for sector in needed}
+    return {sector: drawn[sector] for sector in needed}, len(drawn) - len(needed)
 
 
-def _sector_block(feature: Any) -> tuple[str, Block]:
+def _sector_block(
+    feature: Any, layout: Layout, needed: Collection[str], unit: Unit | None
+) -> tuple[str, Block]:
     if not isinstance(feature, dict) or not isinstance(feature.get("properties"), dict):
         raise InputError('no "properties". Give it "sector", "lower" and "upper".')
-    properties = {
-        key.strip().lower(): value for key, value in feature["properties"].items() if value is not None
-    }
-    name = next((properties[key] for key in _NAME_KEYS if key in properties), "")
-    if type(name) not in (str, int) or not str(name).strip():
-        raise InputError('no name. Give it a "sector" property that is text.')
-    lower, upper = _level(properties, "lower"), _level(properties, "upper")
+    properties = feature["properties"]
+    by_key = {heading_key(key): (key, value) for key, value in properties.items() if value is not None}
+
+    def given(name: str) -> list[tuple[str, Any]]:
+        return [by_key[key] for key in layout.keys(name) if key in by_key]
+
+    names = [parse_name(value) for _, value in given("sector") if type(value) in (str, int)]
+    if not any(names):
+        raise InputError(
+            f'no name. Give it a "sector" property that is text; {layout.offer("sector", properties)}'
+        )
+    levels = []
+    for name in ("lower", "upper"):
+        if not given(name):
+            raise InputError(
+                f'no "{layout.chosen.get(name, name)}" property. Give a flight level, such as 245;'
+                f" {layout.offer(name, properties)}"
+            )
+        levels.append(_level(*given(name)[0], unit))
+    lower, upper = levels
     if upper <= lower:
         raise InputError(f'"upper" ({upper:g}) is not above "lower" ({lower:g})')
-    return parse_name(name), Block(_area(feature.get("geometry")), lower, upper)
+    # A feature often has both a code and a name in words, and the tables may use either.
+    sector = next((name for name in names if name in needed), next(filter(None, names)))
+    return sector, Block(_area(feature.get("geometry")), lower, upper)
 
 
-def _level(properties: dict[str, Any], key: str) -> float:
-    if key not in properties:
-        raise InputError(f'no "{key}" property. Give a flight level, such as 245.')
-    text = str(properties[key]).strip().upper()
-    if text in _NAMED_LEVELS:
-        return _NAMED_LEVELS[text]
-    try:
-        level = float(text.removeprefix("FL"))
-    except ValueError:
-        level = math.nan
-    if not 0 <= level <= _HIGHEST_LEVEL:
+def _level(key: str, value: Any, unit: Unit | None) -> float:
+    is_measure = isinstance(value, dict) and isinstance(value.get("unit"), str)
+    text = plain(f"{value.get('value')} {value['unit']}" if is_measure else value)
+    if text.upper() in _NAMED_LEVELS:
+        return _NAMED_LEVELS[text.upper()]
+    level = math.nan
+    if found := _HEIGHT.fullmatch(text.lower()):
+        written = found["before"] or found["after"]
+        with contextlib.suppress(ValueError, KeyError):
+            unit = UNIT_WORDS[written] if written else unit or unit_in(key, _LOWER + _UPPER) or "fl"
+            level = as_levels(float(found["number"]), unit)
+    # In feet and metres, any great height stands for no limit.
+    if not (0 <= level <= _HIGHEST_LEVEL or (level > 0 and unit != "fl")):
         raise InputError(
-            f'"{key}" is {describe(properties[key])}, not a flight level from 0 to {_HIGHEST_LEVEL}.'
-            " Write 245 for 24,500 feet."
+            f'"{key}" is {describe(value)}, not a flight level from 0 to {_HIGHEST_LEVEL}. Write 245 for'
+            f" 24,500 feet, or give {parameter('level_unit', 'ft')} or {parameter('level_unit', 'm')}."
         )
     return level
 
@@ -113,7 +154,7 @@ def _polygon(rings: Any) -> shapely.Geometry:
 def _position(position: Any) -> tuple[float, float]:
     match position:
         case [int() | float() as longitude, int() | float() as latitude, *_]:
-            if abs(longitude) > 180 or abs(latitude) > 90:
+            if abs(longitude) > 360 or abs(latitude) > 90:
                 raise InputError(
                     f"[{describe(longitude)}, {describe(latitude)}] is not [longitude, latitude] in degrees."
                     " Export the layer in WGS 84."

@@ -1,13 +1,16 @@
 """From sectors' shapes and recorded trajectories to an airspace. Shapely is loaded on first use."""
 
 import datetime as dt
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from dacgraph._errors import require_extra, warn
 from dacgraph.airspace._airspace import Airspace
+from dacgraph.airspace._catalogue import read_catalogue
 from dacgraph.airspace._timestamps import DateOrder
 from dacgraph.io._folder import read_tables
+from dacgraph.io._heights import Unit
 from dacgraph.io._imported import Imported
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits
 from dacgraph.io._nest._export import Export
@@ -15,6 +18,8 @@ from dacgraph.io._text import StrPath
 
 if TYPE_CHECKING:
     import pandas
+
+    Traffic: TypeAlias = StrPath | pandas.DataFrame | Sequence[StrPath | pandas.DataFrame]
 
 
 def nest_centres(folder: StrPath, *, limits: Limits = DEFAULT_LIMITS) -> list[str]:
@@ -35,13 +40,15 @@ def import_nest(
     folder: StrPath,
     *,
     acc: str,
-    traffic: "StrPath | pandas.DataFrame",
+    traffic: "Traffic",
     capacities: StrPath | None = None,
     date: dt.date | str | None = None,
     days: int = 1,
     max_gap: float | None = None,
     date_order: DateOrder | None = None,
     limits: Limits = DEFAULT_LIMITS,
+    columns: Mapping[str, str] | None = None,
+    altitude_unit: Unit | None = None,
 ) -> Imported:
     """The airspace of one control centre in a NEST export, under recorded traffic. Needs the [geo] extra.
 
@@ -52,8 +59,8 @@ def import_nest(
         collapsed sectors (.spc) and opening schemes (.cos). Staffing is the number of sectors in the scheme.
     acc : str
         One of `nest_centres`.
-    traffic : path-like or pandas.DataFrame
-        An so6 file; or JSON, CSV, Parquet or a DataFrame with the `traffic` library's columns.
+    traffic : path-like or pandas.DataFrame, or a list of them
+        An so6 file; JSON, CSV, Parquet or a DataFrame with a row for each position; or an archive of files.
     capacities : path-like, optional
         A CSV file of sector and capacity, where 999 means none. By default the folder's.
     date : datetime.date or "YYYY-MM-DD", optional
@@ -62,10 +69,14 @@ def import_nest(
         How many days to keep.
     max_gap : float, optional
         Positions more minutes apart are not joined. By default 10, and no limit for the legs of so6.
-    date_order : {"day-first", "month-first"}, optional
+    date_order : {"day-first", "month-first", "year-first"}, optional
         How to read a timestamp like ``01/08/2018 07:05`` when no other settles it.
     limits : Limits
         The largest files to accept.
+    columns : dict, optional
+        The traffic's headings where they are none of the usual ones, such as ``{"altitude": "height"}``.
+    altitude_unit : {"ft", "m", "fl"}, optional
+        Feet, metres or flight levels. By default that of the heading, or else feet.
 
     Raises
     ------
@@ -103,7 +114,8 @@ def import_nest(
     export = Export(Path(folder), limits)
     centre = read_centre(export, acc, capacities)
     schemes = export.schemes(acc)
-    found = survey(read_flights(traffic, max_gap, date_order, limits), centre.shapes, date, days)
+    flights = read_flights(traffic, centre.shapes, columns, altitude_unit, date, date_order, max_gap, limits)
+    found = survey(flights, centre.shapes, date, days)
     scheme_date, scheme = scheme_tables(schemes, centre, found.date, found.days)
     airspace = Airspace(
         name=acc,
@@ -119,7 +131,7 @@ def import_nest(
 def import_geojson(
     path: StrPath,
     *,
-    traffic: "StrPath | pandas.DataFrame",
+    traffic: "Traffic",
     tables: StrPath | None = None,
     encoding: str | None = None,
     date: dt.date | str | None = None,
@@ -127,6 +139,10 @@ def import_geojson(
     max_gap: float | None = None,
     date_order: DateOrder | None = None,
     limits: Limits = DEFAULT_LIMITS,
+    columns: Mapping[str, str] | None = None,
+    altitude_unit: Unit | None = None,
+    properties: Mapping[str, str] | None = None,
+    level_unit: Unit | None = None,
 ) -> Imported:
     """An airspace from its tables, the shapes of its sectors and recorded traffic. Needs the [geo] extra.
 
@@ -139,8 +155,12 @@ def import_geojson(
         An airspace folder or workbook that lacks only the crossings. By default the folder of `path`.
     encoding : str, optional
         The code page of those tables, as in `read_airspace`.
-    traffic, date, days, max_gap, date_order, limits
+    traffic, date, days, max_gap, date_order, limits, columns, altitude_unit
         As in `import_nest`.
+    properties : dict, optional
+        The features' properties where they are none of the usual ones, such as ``{"sector": "label"}``.
+    level_unit : {"ft", "m", "fl"}, optional
+        That of `lower` and `upper`. By default that of the property's name, or else flight levels.
 
     Raises
     ------
@@ -170,19 +190,20 @@ def import_geojson(
     [{'flight': 'XYZ1', 'sector': 'HIGH', 'entry': '2030-06-14T09:05:00Z', 'exit': '2030-06-14T09:10:00Z'}]
     """
     require_extra("geo", "shapely")
-    from dacgraph.io._geojson import read_sectors, shapes_for
+    from dacgraph.io._geojson import read_features, shapes_for
     from dacgraph.io._traffic._read import read_flights
     from dacgraph.io._traffic._survey import survey
 
     path = Path(path)
-    drawn = read_sectors(path, limits)
+    features = read_features(path, limits)
     folder = path.parent if tables is None else Path(tables)
-    given: dict[str, Any] = read_tables(folder, limits=limits, encoding=encoding)
+    given: dict[str, Any] = read_tables(folder, limits=limits, encoding=encoding, needs_traffic=False)
     for replaced in sorted(given.keys() & {"crossings", "demand"}):
         warn(f"{given.pop(replaced).source}: not used, since the crossings come from the trajectories")
-    shapes = shapes_for(given["sectors"], given["configurations"], drawn, path)
-    found = survey(read_flights(traffic, max_gap, date_order, limits), shapes, date, days)
-    airspace = Airspace(**given, crossings=found.crossings, name=path.name.partition(".")[0])
-    return found.imported(
-        airspace, {"shapes that are no elementary sector of a configuration": len(drawn) - len(shapes)}
-    )
+    catalogue = read_catalogue(given["sectors"], given["configurations"])
+    shapes, unused = shapes_for(catalogue, features, path, properties, level_unit)
+    flights = read_flights(traffic, shapes, columns, altitude_unit, date, date_order, max_gap, limits)
+    found = survey(flights, shapes, date, days)
+    name = path.name.partition(".")[0]
+    airspace = Airspace(**given, crossings=found.crossings, name=name, date_order=date_order)
+    return found.imported(airspace, {"shapes that are no elementary sector of a configuration": unused})

@@ -20,16 +20,16 @@ _NOT_FINITE = ("NaN", "Infinity", "-Infinity")
 _MOST_DIGITS = 640  # The least that Python's own cap on reading whole numbers can be set to.
 
 
-def read_json(path: Path, limits: Limits) -> Any:
+def read_json(path: Path, limits: Limits, *, finite: bool = True) -> Any:
     """The value in a JSON file, gzipped or not."""
-    return parse_json(read_text(path, limits), path, limits)
+    return parse_json(read_text(path, limits), path, limits, finite=finite)
 
 
-def parse_json(text: str, path: Path, limits: Limits) -> Any:
-    """The value in `text`. Duplicate keys, NaN, infinities and deep nesting are refused."""
+def parse_json(text: str, path: Path, limits: Limits, *, finite: bool = True) -> Any:
+    """The value in `text`. Duplicate keys, deep nesting and, if `finite`, NaN and infinities are refused."""
     try:
         _check_nesting(text, limits.json_depth)
-        return _decode(text)
+        return _decode(text, finite)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}, column {error.colno}: {error.msg}") from None
     except RecursionError:
@@ -58,15 +58,17 @@ def _check_nesting(text: str, deepest: int) -> None:
             return
 
 
-def _decode(text: str) -> Any:
+def _decode(text: str, finite: bool) -> Any:
     try:
-        value = json.loads(text, object_pairs_hook=_without_duplicates, parse_constant=_refuse)
+        value = json.loads(
+            text, object_pairs_hook=_without_duplicates, parse_constant=_refuse if finite else float
+        )
     except json.JSONDecodeError as error:
         raise json.JSONDecodeError(_syntax_cause(error), text, error.pos) from None
     except ValueError:
         # The parser's hooks are not told where they are, so a slower scan finds the place.
-        raise next(_faults(text)) from None
-    if _SURROGATE_ESCAPE.search(text) and (fault := next(_faults(text), None)):
+        raise next(_faults(text, finite)) from None
+    if _SURROGATE_ESCAPE.search(text) and (fault := next(_faults(text, finite), None)):
         raise fault
     return value
 
@@ -89,7 +91,7 @@ def _syntax_cause(error: json.JSONDecodeError) -> str:
     return f"not valid JSON ({error.msg.removesuffix(' at')})."
 
 
-def _faults(text: str) -> Iterator[json.JSONDecodeError]:
+def _faults(text: str, finite: bool) -> Iterator[json.JSONDecodeError]:
     """What is well formed and still refused, in the order of the text."""
     open_objects: list[set[str]] = []
     for token in _TOKEN.finditer(text):
@@ -97,12 +99,16 @@ def _faults(text: str) -> Iterator[json.JSONDecodeError]:
             open_objects.append(set())
         elif token[0] == "}":
             open_objects.pop()
-        elif cause := _word_fault(token["word"]) if token["word"] else _string_fault(token, open_objects):
+        elif (
+            cause := _word_fault(token["word"], finite)
+            if token["word"]
+            else _string_fault(token, open_objects)
+        ):
             yield json.JSONDecodeError(cause, text, token.start())
 
 
-def _word_fault(word: str) -> str | None:
-    if word.startswith(_NOT_FINITE):
+def _word_fault(word: str, finite: bool) -> str | None:
+    if finite and word.startswith(_NOT_FINITE):
         return f"{word} is not a finite number. Write null where there is no value."
     if len(word) > _MOST_DIGITS:
         return f"a number of {len(word):,} digits is too large."

@@ -7,6 +7,8 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import attrs
+
 from dacgraph._errors import InputError, did_you_mean, quoted, warn
 from dacgraph.airspace._cells import clock_text, shown
 from dacgraph.airspace._records import LAYOUTS
@@ -20,7 +22,7 @@ from dacgraph.io._limits import DEFAULT_LIMITS, Limits
 from dacgraph.io._text import StrPath, read_text
 from dacgraph.model import Instance
 
-_COLUMNS = LAYOUTS["operated"].required
+_LAYOUT = attrs.evolve(LAYOUTS["operated"], optional=())
 _STARTS_AS_JSON = re.compile(r'\s*(\{|\[\s*")')
 
 
@@ -49,10 +51,10 @@ def write_plan(plan: Sequence[str], path: StrPath, *, period_minutes: float = 5)
     00:00,08:00,night
     08:00,24:00,day
     """
-    if not plan or isinstance(plan, str):
+    if plan is None or not len(plan) or isinstance(plan, str):
         raise InputError(f"{path}: there is no plan to write")
     starts = _period_starts(len(plan), period_minutes, path)
-    rows, period = [_COLUMNS], 0
+    rows, period = [_LAYOUT.required], 0
     for name, run in itertools.groupby(plan):
         first, period = period, period + len(list(run))
         rows.append((clock_text(starts[first]), clock_text(starts[period]), name))
@@ -106,7 +108,7 @@ def read_plan(
                 f"{path}: the plan has {len(plan)} periods, and the instance has {instance.periods}"
             )
         return plan
-    return _from_table(parse_table(text, str(path), _COLUMNS), instance, partial)
+    return _from_table(parse_table(text, str(path), _LAYOUT), instance, partial)
 
 
 def _from_json(document: object, instance: Instance, path: StrPath) -> tuple[str, ...]:

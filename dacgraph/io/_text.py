@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from dacgraph._errors import InputError, parameter, warn
+from dacgraph.io._archive import is_archive, members_of
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits
 
 StrPath: TypeAlias = str | os.PathLike[str]
@@ -32,13 +33,23 @@ _MARKS = {
 }
 
 
-def read_bytes(path: StrPath, limits: Limits = DEFAULT_LIMITS) -> bytes:
-    """The content of a file, unzipped if it is gzipped, whatever its name."""
+def files_in(folder: Path, limits: Limits = DEFAULT_LIMITS) -> list[Path]:
+    """What a folder holds, or an archive at any depth, less the hidden files that systems leave there."""
     try:
-        with Path(path).open("rb") as file:
-            if os.fstat(file.fileno()).st_size > limits.unzipped_bytes:
-                raise too_large(path, limits)
-            content = b"".join(_chunks(file, path, limits))
+        if is_archive(folder):
+            with members_of(folder, read_bytes(folder, limits)) as members:
+                paths = list(members)
+        else:
+            paths = list(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read as a folder: {error.strerror}") from None
+    return sorted(path for path in paths if not path.name.startswith((".", "~")))
+
+
+def read_bytes(path: StrPath, limits: Limits = DEFAULT_LIMITS) -> bytes:
+    """The content of a file, which may lie in an archive, unzipped if it is gzipped, whatever its name."""
+    try:
+        content = _stored_bytes(path, limits)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except IsADirectoryError:
@@ -81,6 +92,22 @@ def too_large(path: StrPath, limits: Limits) -> InputError:
         f"{path}: its size after unzipping is past the limit of {_size(limits.unzipped_bytes)}."
         f" Raise {parameter('limits.unzipped_bytes')} if the file is sound."
     )
+
+
+def _stored_bytes(path: StrPath, limits: Limits) -> bytes:
+    def read(file: BufferedIOBase, size: int) -> bytes:
+        with file:
+            if size > limits.unzipped_bytes:
+                raise too_large(path, limits)
+            return b"".join(_chunks(file, path, limits))
+
+    for archive in filter(is_archive, reversed(Path(path).parents)):
+        with members_of(archive, read_bytes(archive, limits)) as members:
+            if (member := members.get(Path(path))) is None:
+                raise InputError(f"{path}: no such file")
+            return read(member.open(), member.size)
+    size = Path(path).stat().st_size
+    return read(Path(path).open("rb"), size)
 
 
 def _size(count: int) -> str:

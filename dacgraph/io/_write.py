@@ -105,9 +105,12 @@ def _write_graphml(instance: Instance, path: Path) -> None:
         if _NOT_IN_XML.search(name):
             raise InputError(f"{path}: GraphML cannot hold the control character in the name {name!r}.")
     dag = instance.to_networkx()
-    graph = nx.DiGraph(name=instance.name, permanence=instance.permanence, quiescence=instance.quiescence)
+    # networkx knows a value by its exact type, which NumPy's strings do not have.
+    graph = nx.DiGraph(
+        name=str(instance.name), permanence=instance.permanence, quiescence=instance.quiescence
+    )
     for period, configuration in dag:
-        named = {} if configuration is None else {"configuration": configuration}
+        named = {} if configuration is None else {"configuration": str(configuration)}
         graph.add_node(_node_id(period, configuration), period=period, **named)
     graph.add_weighted_edges_from(
         (_node_id(*tail), _node_id(*head), float(weight)) for tail, head, weight in dag.edges(data="weight")

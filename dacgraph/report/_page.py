@@ -3,9 +3,9 @@
 import base64
 import functools
 import io
-import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
+from warnings import catch_warnings, filterwarnings
 
 import jinja2
 import matplotlib.style
@@ -35,6 +35,7 @@ def render_page(
     front: Front | None = None,
     explanation: Explanation | None = None,
     options: Mapping[str, object] | None = None,
+    warnings: Iterable[object] = (),
 ) -> str:
     """An HTML page with the answer, the plan and its pictures. It has no scripts and needs no network.
 
@@ -50,6 +51,8 @@ def render_page(
         From `dacgraph.explain`. It says why there is no plan.
     options
         Whatever else a reader needs to repeat the solve, such as further rules, shown as text.
+    warnings
+        What reading and solving warned of, as texts or as `warnings.catch_warnings` records them.
 
     Examples
     --------
@@ -70,6 +73,7 @@ def render_page(
         overloads=overloads(load, result) if load is not None and result.plan else None,
         explanation=explanation,
         options=options or {},
+        warnings=list(dict.fromkeys(str(getattr(each, "message", each)) for each in warnings)),
         pictures=_pictures(result, load, front, explanation),
         version=__version__,
     )
@@ -118,8 +122,8 @@ def _bare_graph(*arguments: Any, **options: Any) -> Axes:
 
 def _picture(plot: Callable[..., Axes], *arguments: Any, **options: Any) -> str:
     """A plot as the address of an image, inside which a browser runs and fetches nothing."""
-    with matplotlib.style.context(["default", _SVG_STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
+    with matplotlib.style.context(["default", _SVG_STYLE]), catch_warnings():
+        filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
         figure, svg = ElasticFigure(layout="constrained"), io.BytesIO()
         plot(*arguments, **options, ax=figure.add_subplot())
         figure.savefig(svg, format="svg", dpi=200, metadata={"Date": None})

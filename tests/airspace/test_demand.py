@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dacgraph._errors import InputError
-from dacgraph.airspace import InputWarning
+from dacgraph.airspace import Airspace, InputWarning, demo_airspace
 from tests.airspace.centres import centre, crossing
 
 MIDNIGHT = dt.datetime(2030, 6, 1)
@@ -26,7 +26,7 @@ def test_an_entry_counts_in_the_windows_that_hold_it():
 
 
 def test_moving_between_parts_and_coming_back_are_no_entries():
-    passages = [("A", "01:00", "01:10"), ("B", "01:10", "01:20"), ("A", "20:00", "20:10")]
+    passages = [("A", "01:00", "01:10"), ("B", "01:10", "01:20"), ("A", "08:00", "08:10")]
     airspace = centre(crossings=[crossing("F1", *passage) for passage in passages])
     assert demand_in(airspace, "AB", window=5) == demand_in(airspace, "A", window=5) == {12: 1}
     assert demand_in(airspace, "B", window=5) == {14: 1}
@@ -50,9 +50,9 @@ def test_occupancy_counts_a_flight_once_and_not_after_its_exit():
 )
 def test_demand_is_that_of_the_definition(passages, window):
     in_minutes = [("F", "A", 15, 30), *((f, s, 15 * at, 15 * (at + stay)) for f, s, at, stay in passages)]
-    # A long absence over midnight would make a name stand for two flights.
+    # A long absence would make a name stand for two flights.
     in_minutes = [(f"{f}{entry // 300}", s, entry, exit) for f, s, entry, exit in in_minutes] + [
-        ("all day", s, entry % 1440, entry % 1440 + 20) for _, s, entry, _ in in_minutes
+        ("morning", s, entry % 540, entry % 540 + 20) for _, s, entry, _ in in_minutes
     ]
     minute = dt.timedelta(minutes=1)
     airspace = centre(
@@ -147,3 +147,81 @@ def test_given_demand_refuses_the_options_of_crossings(option):
     airspace = centre(demand=[(sector, "00:00", "24:00", 1) for sector in ("AB", "A", "B")])
     with pytest.raises(InputError, match=f"{next(iter(option))} needs crossings"):
         airspace.to_instance(**option)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("name", "again", "flights"),
+    [
+        ("AIR1", "02:30", 1),
+        ("AIR1", "05:00", 2),
+        ("BA123", "05:00", 2),
+        ("F1", "09:00", 1),
+        ("F1", "12:00", 2),
+    ],
+)
+def test_a_name_that_stays_away_long_comes_back_as_another_flight(name, again, flights):
+    airspace = centre(crossings=[crossing(name, "A", "01:00", "01:10"), crossing(name, "B", again, again)])
+    assert sum(demand_in(airspace, "AB").values()) == 12 * flights
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("1.98988E+11", r'rounded the flight ids, to "1\.98988E\+11"'),
+        ("1,99E+11", "rounded the flight ids"),
+        (198988000000.0, '"198988000000" is in two sectors at once, as in row 1 and row 2'),
+    ],
+)
+def test_flights_that_share_a_name_are_reported(name, message):
+    with pytest.warns(InputWarning, match=message):
+        centre(crossings=[crossing(name, "A", "10:00", "10:10"), crossing(name, "B", "10:05", "10:15")])
+
+
+@pytest.mark.filterwarnings("error")
+def test_repeated_rows_and_rounded_minutes_are_not_two_flights():
+    rows = [crossing("F1", "A", "10:00", "10:11"), crossing("F1", "B", "10:10", "10:20")]
+    assert set(demand_in(centre(crossings=rows * 2), "AB").values()) == {1}
+
+
+@pytest.mark.filterwarnings("ignore:.*outside the horizon")
+@pytest.mark.parametrize("date", [None, "2030-06-14"])
+def test_times_without_dates_are_of_the_day_that_is_planned(date):
+    airspace = centre(crossings=[("F1", "A", "12:05 a. m.", "00:10"), ("F2", "A", dt.time(23, 55), "00:10")])
+    for each in (airspace, Airspace(**airspace.to_records())):
+        assert demand_in(each, "A", demand="occupancy", date=date) == {1: 1, 287: 1}
+
+
+def test_times_may_have_their_dates_in_a_column():
+    airspace = centre(crossings=[("F1", "A", "10:00", "10:10", "01.06.2030")])
+    assert airspace.to_records() == centre().to_records()
+
+
+def test_hours_that_all_given_demand_leaves_out_are_reported():
+    hours = [("06:00", "09:00"), ("10:00", "22:00")]
+    airspace = centre(demand=[(sector, *span, 1) for sector in ("AB", "A", "B") for span in hours])
+    with pytest.warns(InputWarning, match="no sector has a row from 09:00 to 10:00, so"):
+        airspace.load()
+
+
+@pytest.mark.parametrize(
+    ("options", "advice"),
+    [
+        ({"window": 20}, "capacity_scale=0.333"),
+        ({"window": 20, "capacity_scale": 0.9}, "capacity_scale=0.3"),
+        ({"window": 120}, "capacity_scale=2"),
+        ({"demand": "occupancy"}, "capacities for that"),
+    ],
+)
+def test_hourly_capacities_against_other_demand_are_reported(options, advice):
+    with pytest.warns(InputWarning, match=f"look like entries an hour.*{advice}"):
+        demo_airspace().load(**options)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("options", [{"window": 20}, {"demand": "occupancy"}])
+def test_capacities_in_the_unit_of_the_demand_pass(options):
+    tables = demo_airspace().to_records()
+    tables["capacities"] = [row | {"capacity": row["capacity"] / 4} for row in tables["capacities"]]
+    scaled = demo_airspace().load(**options, capacity_scale=0.25)
+    assert (Airspace(**tables).load(**options).excess == scaled.excess).all()

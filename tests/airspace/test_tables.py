@@ -114,3 +114,28 @@ def test_a_missing_time_in_a_dataframe_is_refused():
     times = pd.to_datetime(["2030-06-01 10:00", None])
     with pytest.raises(InputError, match='crossings, row 2: the cell under "entry" is empty'):
         centre(crossings=pd.DataFrame({"flight": "F1", "sector": "A", "entry": times, "exit": times}))
+
+
+@pytest.mark.parametrize("table", ["capacities", "demand"])
+def test_other_centres_sectors_and_totals_are_left_out_with_a_word(table):
+    times = () if table == "capacities" else ("00:00", "24:00")
+    ours = [(sector, *times, value) for sector, value in CAPACITIES]
+    others = [("ABC", *times, 5), ("FAR", *times, "n/a"), ("Total", *times, 8)]
+    with pytest.warns(InputWarning, match='row 4: the rows of "ABC", "FAR", "Total" are left out'):
+        assert centre(**{table: ours + others}).to_records() == centre(**{table: ours}).to_records()
+
+
+@pytest.mark.parametrize(
+    ("table", "row", "heading"),
+    [
+        ("staffing", {"from": "00:00", "to": "24:00", "max_sectors": 1}, "Weekday"),
+        ("transitions", {"from": "joined", "to": "split"}, "cost"),
+        ("transitions", {"from": "joined", "to": "split"}, "date"),
+        ("capacities", {"sector": "A", "capacity": 1}, "valid from"),
+        ("capacities", {"sector": "A", "capacity": 1}, "start"),
+    ],
+)
+def test_an_unread_column_that_would_change_a_row_is_reported(table, row, heading):
+    rows = [*(CAPACITIES if table == "capacities" else ()), row | {heading: "x", "note": "y"}]
+    with pytest.warns(InputWarning, match=f'the column "{heading}" is not read'):
+        centre(**{table: rows})

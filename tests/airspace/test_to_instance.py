@@ -1,5 +1,6 @@
 import csv
 import pickle
+import warnings
 from fractions import Fraction
 
 import numpy as np
@@ -81,13 +82,24 @@ def test_a_period_has_the_least_capacity_that_holds_in_it(rows, expected):
 
 
 def test_a_period_obeys_every_staffing_row_that_it_overlaps():
-    airspace = centre(staffing=[("00:00", "18:00", 2), ("05:59", "06:01", 1)])
+    airspace = centre(staffing=[("00:00", "24:00", 2), ("05:59", "06:01", 1)])
     assert available(airspace.to_instance(**QUARTERS), "split") == [False, False, True, True]
     assert all(available(airspace.to_instance(staffing=False, **QUARTERS), "split"))
 
 
+def test_hours_that_staffing_leaves_out_are_reported_if_it_is_obeyed():
+    airspace = centre(staffing=[("00:00", "06:00", 1), ("01:00", "02:00", 1), ("08:00", "23:59", 1)])
+    with pytest.warns(InputWarning, match="no row from 06:00 to 08:00, so any number"):
+        airspace.to_instance()
+    with warnings.catch_warnings(action="error"):
+        airspace.to_instance(staffing=False)
+
+
 def test_no_staff_is_infeasible_and_not_bad_input():
-    assert dacgraph.solve(centre(staffing=[("06:00", "07:00", 0)]).to_instance()).status == "infeasible"
+    assert (
+        dacgraph.solve(centre(staffing=[("06:00", "07:00", 0), ("07:00", "06:00", 2)]).to_instance()).status
+        == "infeasible"
+    )
 
 
 @pytest.mark.parametrize(
@@ -168,6 +180,7 @@ def test_both_rules_change_the_demo_optimum():
         assert dacgraph.solve(airspace.to_instance(**relaxed), compiled=False).cost < best.cost
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("case", range(10))
 def test_real_centres_give_the_reference_answers(data, case):
     with (data / "airspaces" / "expected.csv").open() as file:

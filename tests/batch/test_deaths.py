@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import Executor, Future
 from pathlib import Path
 
 import attrs
@@ -120,6 +121,33 @@ def test_a_killed_dask_worker_does_not_end_the_run(tmp_path, log):
         rows = solve_all(DAYS, tmp_path / "results.csv", resources=[Fatal(log, times=1)], scheduler=address)
         assert [row.cost for row in rows] == [0, 1, 2, 3, 4, 5]
         wait_until(lambda: [first.poll(), second.poll()].count(None) == 1)
+
+
+def test_a_solve_that_dask_blames_beside_a_fatal_one_runs_again_alone():
+    distributed = pytest.importorskip("distributed")
+
+    class OneDaskWorker(Executor):
+        """As Dask does, it gives up every task that shared a worker with the fatal one."""
+
+        def __init__(self):
+            self.held = []
+
+        def submit(self, work, source, *arguments):
+            self.held.append((future := Future(), source.name, lambda: work(source, *arguments)))
+            return future
+
+        def run(self, *_):
+            held, self.held = self.held, []
+            for future, _, work in held:
+                if any(name == "day3" for _, name, _ in held):
+                    future.set_exception(distributed.KilledWorker("work", None, 3))
+                else:
+                    future.set_result(work())
+
+    worker = OneDaskWorker()
+    rows = solve_all(DAYS[3:5], executor=worker, workers=1, progress=worker.run, compiled=False)
+    assert [row.cost for row in rows] == [None, 4]
+    assert "its worker died" in rows[0].error
 
 
 def test_a_killed_batch_repeats_no_finished_solve_and_loses_none(tmp_path, log):

@@ -242,3 +242,10 @@ def test_a_broken_executor_of_the_users_own_ends_the_run():
 def test_a_batch_that_makes_no_sense_is_refused_before_any_solve(arguments, message):
     with pytest.raises(dacgraph.InputError, match=message):
         solve_all(**{"inputs": [DAY]} | arguments)
+
+
+@pytest.mark.parametrize(("dates", "said"), [("all", 0), (DATES, 0), (DATES[:2], 1)])
+def test_other_days_are_worth_one_warning_and_only_if_no_row_has_them(here, centre, dates, said):
+    rows = here([centre], dates=dates, period_minutes=60, compiled=False)
+    warned = {warning for row in rows for warning in row.warnings}
+    assert ["1 of 3 days, the first 2030-06-03" in each for each in warned] == [True] * said

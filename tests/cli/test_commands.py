@@ -122,6 +122,14 @@ def test_report(run):
     page = Path("day.html").read_text(encoding="utf-8")
     assert "--no-staffing" in page
     assert "--period-minutes" in page
+    assert 'id="warnings"' not in page
+
+
+def test_the_page_repeats_the_warnings_as_text(run):
+    pytest.importorskip("matplotlib")
+    Path("centre/<b>staffing.csv").write_text("from,to,max_sectors\n")
+    assert run(f"report centre {THIRDS} -o day.html").err.count("is not read") == 1
+    assert Path("day.html").read_text(encoding="utf-8").count("&lt;b&gt;staffing.csv&#34; is not read") == 1
 
 
 def test_import_lists_the_centres(run):
@@ -163,6 +171,12 @@ def test_import_geojson(run):
         "XYZ1,EAST,2030-06-14T09:10:00Z,2030-06-14T09:20:00Z",
     ]
     assert set(run("solve made --forbid one --json").json["plan"]) == {"Ł"}
+
+    Path("more.csv").write_text("callsign,time,lon,lat,z")
+    line = f"{line} --overwrite --max-gap 20 --traffic more.csv --json"
+    assert "--column altitude=NAME" in run(line).err
+    Path("more.csv").write_text(Path("flights.csv").read_text().replace("XYZ1", "XYZ2"))
+    assert run(line, "--column", "flight_id=callsign", "--property", "sector=sector").json["crossings"] == 4
 
 
 def test_batch(run):

@@ -132,6 +132,8 @@ def test_a_scenario_may_be_another_day_of_the_input(run):
         ("solve day.json --max-unzipped-bytes 3", "--max-unzipped-bytes"),
         ("solve day.json --max-json-depth 1", "--max-json-depth"),
         ("solve day.json --max-arcs 0", "--max-arcs must be a whole number"),
+        ("solve centre --capacity-scale -1", "centre: --capacity-scale must be"),
+        ("solve day.json --no-staffing", "--no-staffing is for an airspace folder"),
         ("front day.json --best 2", "No such option: --best"),
         ("demo --overwrite", "--overwrite needs -o"),
         ("export day.json -o day.graphml --max-dwell 2", "cannot hold --max-dwell 2"),

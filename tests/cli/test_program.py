@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from dacgraph.cli import _input_options, _planning, _progress
+from dacgraph.cli import _input_options, _planning, _progress, _search_options
 from dacgraph.cli._progress import Watch
 from dacgraph.cli._terminal import json_text
 from dacgraph.rcspp import Progress
@@ -33,6 +33,7 @@ def test_help_loads_nothing_heavy():
 def test_each_command_has_help(run, command):
     ended = run(f"{command} --help")
     assert (ended.status, "--json" in ended.out) == (0, True)
+    assert not set("<>{}").intersection(ended.out)
 
 
 def test_the_module_runs_again_and_again_in_one_process(monkeypatch):
@@ -99,6 +100,24 @@ def test_the_time_limit_counts_reading(run, monkeypatch):
     monkeypatch.setattr(_planning, "solve", lambda **how: limits.append(how["time_limit"]) or solve(**how))
     run("solve day.json --time-limit 1000")
     assert 500 < limits[0] <= 600
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs a named pipe")
+@pytest.mark.parametrize(("command", "key"), [("solve", "plan"), ("rcspp", "path"), ("tsp", "tour")])
+def test_the_time_limit_ends_a_reading_that_never_would(run, monkeypatch, command, key):
+    monkeypatch.setattr(_search_options, "_LEAST_SECONDS_TO_READ", 0)
+    os.mkfifo("endless")
+    ended = run(f"{command} endless --time-limit 0.02 --json")
+    assert (ended.status, ended.json[key], ended.json["stats"]["stopped"]) == (1, None, "time limit")
+    assert "while still reading" in ended.err
+
+
+def test_an_option_that_is_given_twice_says_which_counts(run):
+    ended = run("solve day.json --max-switches 2 --max-switches 0 --forbid b --forbid b --json")
+    assert (ended.json["cost"], ended.err) == (
+        5,
+        "warning: --max-switches is given 2 times, and only the last counts\n",
+    )
 
 
 def test_a_stop_names_the_limit_and_its_option(run):

@@ -9,7 +9,7 @@ FILES = {
         "F1,Nord,2018-08-01T07:05:00Z,2018-08-01T07:15:00Z\n"
         "F2,Süd,2018-08-01T07:30:00Z,2018-08-01T13:00:00Z\n"
     ),
-    "staffing": "from,to,max_sectors\n00:00,07:05,1\n22:00,24:00,1\n",
+    "staffing": "from,to,max_sectors\n00:00,07:05,1\n22:00,24:00,1\n07:05,22:00,2\n",
     "transitions": "from,to\njoined,split\n",
     "operated": "from,to,configuration\n00:00,07:05,joined\n07:05,24:00,split\n",
 }

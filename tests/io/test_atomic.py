@@ -1,3 +1,6 @@
+import errno
+import os
+
 import pytest
 
 from dacgraph._errors import InputError
@@ -45,3 +48,16 @@ def test_asking_whether_a_place_is_writable_leaves_nothing(tmp_path):
     with pytest.raises(InputError, match="cannot be written"):
         check_writable(tmp_path / "file" / "below")
     assert [file.name for file in tmp_path.iterdir()] == ["file"]
+
+
+def test_a_folder_that_denies_writing_is_asked_once(tmp_path, monkeypatch):
+    asked = []
+
+    def deny(path, *_):
+        asked.append(path)
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    monkeypatch.setattr(os, "mkdir", deny)
+    with pytest.raises(InputError, match="cannot be written: Access is denied"):
+        check_writable(tmp_path / "plan.csv")
+    assert len(asked) == 1

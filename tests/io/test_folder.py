@@ -2,8 +2,10 @@ import csv
 import datetime as dt
 import gzip
 import re
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -146,3 +148,62 @@ def test_reading_a_folder_loads_no_heavy_library(folder):
     heavy = {"pandas", "openpyxl", "networkx", "numba", "shapely"}
     code = f"import sys, dacgraph.io; dacgraph.io.read(sys.argv[1]); print(*{heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code, folder], text=True).strip() == ""
+
+
+@pytest.mark.filterwarnings("error")
+def test_tables_as_an_online_spreadsheet_names_them_are_read(folder):
+    clean = read_airspace(folder).to_records()
+    for file in list(folder.iterdir()):
+        file.rename(file.with_name(f"Summer sectors - {file.name}"))
+    assert read_airspace(folder).to_records() == clean
+    write_airspace(demo_airspace(), folder, overwrite=True)
+    assert (folder / "Summer sectors - staffing.csv").exists()
+
+
+@pytest.mark.parametrize(
+    "name", ["centre - staffing.csv", "staffing (1).csv", "Staffing2030.xlsx", "roster.csv", "staffing.txt"]
+)
+def test_a_table_under_another_name_is_reported(folder, name):
+    (folder / "staffing.csv").rename(folder / name)
+    with pytest.warns(InputWarning, match=re.escape(f'"{name}" is not read. If it is the staffing table')):
+        assert "staffing" not in read_airspace(folder).to_records()
+
+
+def test_a_second_file_of_crossings_is_reported(folder):
+    (folder / "crossings_2.csv").write_text(FILES["crossings"])
+    with pytest.warns(InputWarning, match=r'"crossings_2\.csv" is not read'):
+        read_airspace(folder)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_plan_and_notes_in_the_folder_are_no_tables(tmp_path):
+    folder = write_folder(tmp_path, operated=None, transitions=None, plan=FILES["operated"], notes=b"\xff\0x")
+    assert "operated" not in read_airspace(folder).to_records()
+
+
+@pytest.mark.parametrize(
+    ("table", "row"), [("staffing", "Total,,4"), ("capacities", ",3.75,,"), ("crossings", "Sum,2")]
+)
+def test_a_last_row_of_totals_is_left_out_with_a_word(folder, tmp_path, table, row):
+    with pytest.warns(InputWarning, match="total"):
+        summed = read_airspace(write_folder(tmp_path / "summed", **{table: FILES[table] + row}))
+    assert summed.to_records() == read_airspace(folder).to_records()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("form", "is_nested"), [("zip", False), ("zip", True), ("gztar", True)])
+def test_a_zipped_folder_is_read(folder, form, is_nested):
+    (folder / "._staffing.csv").write_bytes(b"\0")
+    archive = shutil.make_archive(folder, form, *((folder.parent, folder.name) if is_nested else (folder,)))
+    zipped = read_airspace(archive)
+    assert (zipped.name, zipped.to_records()) == ("centre", read_airspace(folder).to_records())
+
+
+def test_a_swollen_or_truncated_archive_is_refused(tmp_path):
+    folder = write_folder(tmp_path / "centre", staffing=FILES["staffing"] + "\n" * 10**5)
+    archive = Path(shutil.make_archive(folder, "zip", folder))
+    with pytest.raises(InputError, match=r"centre\.zip.staffing\.csv: its size after unzipping"):
+        read(archive, limits=Limits(unzipped_bytes=10**4))
+    archive.write_bytes(archive.read_bytes()[:-50])
+    with pytest.raises(InputError, match=r"centre\.zip: .*truncated"):
+        read(archive)

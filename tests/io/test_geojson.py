@@ -79,3 +79,25 @@ REFUSALS = [
 def test_refusals_name_the_feature_and_the_cause(tmp_path, wrong, message):
     with pytest.raises(InputError, match=re.escape(message)):
         import_features(tmp_path, HIGH, wrong)
+
+
+@pytest.mark.parametrize(
+    ("properties", "options"),
+    [
+        ({"code": "HIGH", "name": "East high", "min_fl": 345, "max_fl": 355}, {}),
+        ({"IDENT": "HIGH", "LOWERLIMIT": "345", "UPPERLIMIT": "355"}, {}),
+        ({"name": "HIGH", "floor_ft": 34_500, "ceiling": "35500 ft"}, {}),
+        ({"name": "HIGH", "lowerCeiling": {"value": 345, "unit": "FL"}, "upperFL": 355}, {}),
+        ({"name": "HIGH", "lower": 10_500, "upper": "FL 355"}, {"level_unit": "m"}),
+        ({"nom": "HIGH", "bas": 345, "upper": 355}, {"properties": {"sector": "nom", "lower": "bas"}}),
+    ],
+)
+def test_other_properties_and_units(tmp_path, properties, options):
+    west = {key: "WEST" if value == "HIGH" else value for key, value in properties.items()}
+    features = WEST | {"properties": west}, HIGH | {"properties": properties}
+    assert crossings(import_features(tmp_path, *features, **options)) == CROSSINGS
+
+
+def test_when_no_property_fits_the_features_own_are_listed(tmp_path):
+    with pytest.raises(InputError, match=r'it has "name", "bas", "haut"\. Name .* with properties='):
+        import_features(tmp_path, WEST | {"properties": {"name": "WEST", "bas": 1, "haut": 2}})

@@ -1,10 +1,13 @@
 import datetime as dt
 import gzip
 import re
+import warnings
 
 import pytest
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, InputWarning
+from dacgraph.airspace._layout import Layout
+from dacgraph.airspace._records import LAYOUTS
 from dacgraph.io import read
 from dacgraph.io._csv import parse_table
 from tests.io.folders import FILES, meaning, write_folder
@@ -43,6 +46,12 @@ FORMS = {
     "two files joined": lambda text: text * 2,
     "short hours": lambda text: re.sub(r"(?<![T:])0(\d:\d\d)", r"\1", text),
     "seconds": lambda text: re.sub(r"(?<![T:\d])(\d\d:\d\d)(?!:)", r"\1:00", text),
+    "lost zeros": lambda text: (
+        re.sub(r"(?<![T:\d])(\d\d):(\d\d)(?!:)", lambda at: str(int(at[1] + at[2])), text)
+        if "24:00" in text
+        else text
+    ),
+    "other headings": header(lambda line: line.replace("flight", "Callsign").replace("entry", "Entry time")),
     "a row past midnight": lambda text: text.replace("00:00,07:05,1\n22:00,24:00,1", "22:00,07:05,1"),
     "dotted dates": lambda text: text.replace("2018-08-01T", "01.08.2018 ").replace(":00Z", ""),
 }
@@ -57,7 +66,7 @@ def test_a_form_gives_the_answer_of_the_clean_file(tmp_path, form):
 
 
 def column(*cells, separator=","):
-    return parse_table(f"x{separator}y\n" + "".join(f'"{cell}"\n' for cell in cells), "t.csv", ["x"])
+    return parse_table(f"x{separator}y\n" + "".join(f'"{cell}"\n' for cell in cells), "t.csv", Layout(("x",)))
 
 
 def moments(*cells, **options):
@@ -79,6 +88,8 @@ def moments(*cells, **options):
         "2018/8/1 7:05 PM",
         "01.08.2018 19:05:00",
         "1.8.18, 19:05",
+        "01.08.2018 7:05:00 p.\N{NO-BREAK SPACE}m.",
+        "2018-08-01 7:05 P.M.",
         "1 Aug 2018 19:05",
         "August 1, 2018 19:05",
     ],
@@ -116,6 +127,47 @@ def test_an_ambiguous_date_names_the_option():
 )
 def test_the_option_or_another_date_settles_the_order(others, order, month):
     assert moments("01/08/2018 07:05", *others, date_order=order)[0].month == month
+
+
+@pytest.mark.parametrize("text", ["24-06-14", "24/06/14", "24.06.14"])
+def test_a_year_of_two_digits_is_not_placed_in_silence(text):
+    with pytest.warns(InputWarning, match=f'{text}.*two-digit year.*date_order="year-first"'):
+        assert moments(f"{text} 07:00")[0].date() == dt.date(2014, 6, 24)
+    with warnings.catch_warnings(action="error"):
+        assert moments(f"{text} 07:00", date_order="year-first")[0].date() == dt.date(2024, 6, 14)
+        assert moments(f"{text} 07:00", date_order="day-first")[0].date() == dt.date(2014, 6, 24)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("text", ["06/14/24", "14-06-2024", "14-Jun-24"])
+def test_a_year_that_cannot_come_first_is_no_doubt(text):
+    assert moments(f"{text} 07:00")[0].date() == dt.date(2024, 6, 14)
+
+
+def test_a_point_that_may_set_off_thousands_is_reported():
+    with pytest.warns(InputWarning, match=r'line 2: x "1\.000" is read as 1\.'):
+        column("1.000", "44", separator=";").numbers("x")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sector,capacity,note\nA,44,5\n",
+        "sector,capacity,\nA,44,5\n",
+        "sector,capacity,peak\nA,44,5,\nB,40,\n",
+        "sector,capacity,peak\nA,44,5\nB,40\n",
+        "sector,capacity,owner\nA,44,5\nB,40,west\n",
+    ],
+)
+def test_an_unquoted_decimal_comma_is_reported(text):
+    with pytest.warns(InputWarning, match='line 2: capacity is read as 44. If "44,5" is one number'):
+        parse_table(text, "t.csv", LAYOUTS["capacities"])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_column_of_other_numbers_is_no_decimal_comma():
+    table = parse_table("sector,capacity,peak\nA,44,5\nB,40,\nC,41,NA\n", "t.csv", LAYOUTS["capacities"])
+    assert table.numbers("capacity") == [44, 40, 41]
 
 
 def test_dates_in_both_orders_are_refused():
@@ -158,4 +210,4 @@ def test_thousands_or_decimals_are_not_guessed(cells):
 )
 def test_a_broken_table_is_refused_with_its_line(text, message):
     with pytest.raises(InputError, match=message):
-        parse_table(text, "t.csv", ["sector", "capacity"])
+        parse_table(text, "t.csv", Layout(("sector", "capacity")))

@@ -1,7 +1,9 @@
 import datetime as dt
 import gzip
+import io
 import json
 import re
+import tarfile
 
 import pandas as pd
 import pytest
@@ -209,3 +211,131 @@ REFUSALS = [
 def test_refusals_name_the_place_and_the_cause(tmp_path, name, content, options, message):
     with pytest.raises(InputError, match=re.escape(message)):
         import_file(tmp_path, name, content, **options)
+
+
+OPENSKY = pd.DataFrame(
+    {
+        "time": COUNTED.timestamp // 1000,
+        "icao24": COUNTED.icao24,
+        "lat": COUNTED.latitude,
+        "lon": COUNTED.longitude,
+        "callsign": "XYZ1    ",
+        "onground": False,
+        "baroaltitude": 10515.6,  # the floor of HIGH
+        "geoaltitude": 10300.0,
+        "lastposupdate": COUNTED.timestamp / 1000 - 0.4,
+    }
+)
+IN_METRES = COUNTED.assign(altitude=10668)
+CLOCKED = DATED.assign(timestamp=DATED.timestamp.dt.strftime("%H:%M:%S"))
+
+
+def tarred(**files):
+    with tarfile.open(fileobj=(content := io.BytesIO()), mode="w") as tar:
+        for name, data in files.items():
+            member = tarfile.TarInfo(name.replace("_", "."))
+            member.size = len(data)
+            tar.addfile(member, io.BytesIO(data))
+    return content.getvalue()
+
+
+OTHER_FORMS = {
+    "opensky.csv": (OPENSKY.to_csv(index=False), {}),
+    "opensky.parquet": (OPENSKY.rename(columns={"baroaltitude": "baroAltitude"}).to_parquet(), {}),
+    "opensky.csv.tar": (tarred(README_txt=b"hello", a_csv_gz=gzip.compress(OPENSKY.to_csv().encode())), {}),
+    "unit in the heading.csv": (IN_METRES.rename(columns={"altitude": "Altitude (m)"}).to_csv(), {}),
+    "unit given.csv": (IN_METRES.to_csv(), {"altitude_unit": "m"}),
+    "levels.csv": (COUNTED.assign(altitude=350).rename(columns={"altitude": "Flight Level"}).to_csv(), {}),
+    "own headings.json": (
+        IN_METRES.rename(columns={"altitude": "hoehe_m", "latitude": "y"}).assign(altitude=1).to_json(),
+        {"columns": {"altitude": "hoehe_m", "latitude": "Y"}},
+    ),
+    "point for thousands.tsv": (COUNTED.assign(altitude="35.000").to_csv(sep="\t", decimal=","), {}),
+    "comma for thousands.csv": (COUNTED.assign(altitude="35,000").to_csv(), {}),
+    "date given.csv": (CLOCKED.to_csv(), {"date": "2030-06-14"}),
+    "date apart.csv": (CLOCKED.assign(date="14/06/2030").to_csv(), {}),
+}
+
+
+@pytest.mark.parametrize("name", OTHER_FORMS)
+def test_other_headings_and_units_give_the_same_crossings(tmp_path, name):
+    content, options = OTHER_FORMS[name]
+    assert crossings(import_file(tmp_path, name, content, **options)) == CROSSINGS
+
+
+@pytest.mark.parametrize(
+    ("frame", "unit"),
+    [(IN_METRES, "m"), (COUNTED.assign(altitude=350), "fl"), (OPENSKY.assign(baroaltitude=35_000), "ft")],
+)
+def test_altitudes_that_look_like_another_unit_are_reported(tmp_path, frame, unit):
+    with pytest.warns(InputWarning, match=f'altitude_unit="{unit}"'), pytest.raises(InputError):
+        import_north(tmp_path, traffic=frame)
+
+
+def test_when_no_heading_fits_the_files_own_are_listed(tmp_path):
+    with pytest.raises(InputError, match=r'"longitude", "z"\. Name .* with columns=\{"altitude"'):
+        import_north(tmp_path, traffic=COUNTED.rename(columns={"altitude": "z"}))
+    with pytest.raises(InputError, match='no column "icao"'):
+        import_north(tmp_path, traffic=COUNTED, columns={"icao24": "icao"})
+    with pytest.raises(InputError, match='"z" is none of timestamp'):
+        import_north(tmp_path, traffic=COUNTED, columns={"z": "altitude"})
+
+
+def test_a_position_that_opensky_repeats_keeps_no_flight_in_a_sector(tmp_path):
+    lost = OPENSKY[:4]
+    repeats = lost[-1:].assign(time=lost.time.max() + 240)
+    imported = import_north(tmp_path, traffic=pd.concat([lost, repeats]))
+    assert crossings(imported) == [("XYZ1", "WEST", "09:10:00", "09:12:00")]
+    assert imported.left_out == {"rows that repeat an old position": 1}
+
+
+def test_a_flight_goes_on_in_the_next_file_and_kinds_of_file_mix(tmp_path):
+    files = {"a.csv": COUNTED[:4].to_csv(), "b.csv": OPENSKY[4:].to_csv()}
+    paths = [tmp_path / name for name in files]
+    assert crossings(import_north(tmp_path, files, traffic=paths)) == CROSSINGS
+    mixed = import_north(tmp_path, traffic=[*paths, tmp_path / "day.so6"])
+    assert sorted(row[0] for row in crossings(mixed)) == ["XYZ1", "XYZ1", "XYZ1#2", "XYZ1#2"]
+
+
+@pytest.mark.parametrize("form", ["csv", "json", "parquet"])
+def test_an_infinite_altitude_is_left_out_and_counted(tmp_path, form):
+    records = [*POSITIONS, position(13, altitude=float("-inf"))]
+    content = json.dumps(records) if form == "json" else getattr(pd.DataFrame(records), f"to_{form}")()
+    imported = import_file(tmp_path, f"day.{form}", content)
+    assert (crossings(imported), imported.left_out) == (
+        CROSSINGS,
+        {"rows with no time, position or altitude": 1},
+    )
+
+
+@pytest.mark.parametrize("glitch", [{"latitude": 999}, {"altitude": "ground"}, {"timestamp": 0}])
+def test_one_glitch_among_many_positions_is_left_out_with_a_word(tmp_path, glitch):
+    with pytest.warns(InputWarning, match="record 111: .* Such rows are left out: 1 of 111"):
+        assert crossings(import_records(tmp_path, [*POSITIONS * 10, position(13, **glitch)])) == CROSSINGS
+
+
+def test_one_glitch_among_many_legs_is_left_out_with_a_word(tmp_path):
+    with pytest.warns(InputWarning, match="line 101: .* Such lines are left out: 1 of 101"):
+        imported = import_file(tmp_path, "a.so6", SO6 * 100 + SO6.replace("350 350", "350 Inf"))
+    assert crossings(imported) == CROSSINGS
+
+
+def test_two_aircraft_under_one_name_are_reported(tmp_path):
+    records = POSITIONS + [record | {"latitude": 50.9, "icao24": "other"} for record in POSITIONS]
+    with pytest.warns(InputWarning, match='"7" is in two places at once'):
+        import_records(tmp_path, [record | {"flight_id": 7} for record in records])
+    with pytest.warns(InputWarning, match="rounded the flight ids"):
+        imported = import_records(tmp_path, [record | {"flight_id": "1.98988E+11"} for record in records])
+    assert imported.flights_crossing == 2
+
+
+@pytest.mark.parametrize("east", [181, -179])
+def test_a_nest_outline_may_pass_180_degrees(tmp_path, east):
+    ring = f"3000 {179 * 60}\n3000 {east * 60}\n3060 {east * 60}\n3060 {179 * 60}\n"
+    files = {
+        "cycle.are": f"4 {'0 ' * 13}B\n{ring}",
+        "cycle.sls": "WEST + B 345 999\nLOW + B 0 100\nHIGH + B 100 200\n",
+    }
+    records = [position(minute, (minute / 10 + 358) % 360 - 180) for minute in range(0, 41, 8)]
+    imported = import_north(tmp_path, files, traffic=pd.DataFrame(records))
+    assert crossings(imported) == [("XYZ1", "WEST", "09:10:00", "09:30:00")]

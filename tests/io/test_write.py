@@ -1,5 +1,6 @@
 import highspy
 import networkx as nx
+import numpy as np
 import pytest
 
 import dacgraph
@@ -90,3 +91,9 @@ def test_what_no_format_holds_is_reported(tmp_path):
     tie_break, operated = (str(each.message) for each in caught)
     assert 'ranking=["cost", "switches"]' in tie_break
     assert "day.json: the operated scheme is left out" in operated
+
+
+def test_names_from_a_numpy_array_are_written(tmp_path):
+    names = np.array(["a", "b"])
+    dacgraph.write(Instance({name: [0, 1] for name in names}, name=names[0]), tmp_path / "day.graphml")
+    assert nx.read_graphml(tmp_path / "day.graphml").nodes["2:b"] == {"period": 2, "configuration": "b"}

@@ -8,7 +8,9 @@ from functools import partial
 import attrs
 
 from dacgraph._errors import InputError, did_you_mean, quoted, warn
+from dacgraph.airspace._cells import is_blank
 from dacgraph.airspace._geometry import Block, area_within
+from dacgraph.airspace._records import LAYOUTS
 from dacgraph.io._csv import read_table
 from dacgraph.io._limits import Limits
 from dacgraph.io._nest._export import Export
@@ -104,7 +106,9 @@ def _elementary_parts(sectors: Iterable[str], export: Export) -> dict[str, list[
 
 
 def _declared_capacities(path: StrPath, limits: Limits) -> dict[str, float]:
-    table = read_table(path, ("sector", "capacity"), ("from", "to"), limits=limits)
+    table = read_table(path, LAYOUTS["capacities"], limits=limits)
+    if not all(map(is_blank, table.columns.get("date", ()))):
+        warn(f'{path}: the import takes one capacity for all days, and does not read the column "date"')
     if table.columns.keys() & {"from", "to"}:
         raise InputError(
             f'{path}: the import takes all-day capacities. Add rows with "from" and "to" to its result.'

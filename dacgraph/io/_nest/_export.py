@@ -1,8 +1,8 @@
 """A folder of NEST files, found by their suffixes and parsed when asked for."""
 
 import datetime
+import functools
 from collections.abc import Callable, Iterable
-from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -12,6 +12,7 @@ from dacgraph._errors import InputError, parameter
 from dacgraph.io._limits import Limits
 from dacgraph.io._nest import _parsers as parsers
 from dacgraph.io._nest._parsers import Opening, Outline, Slice
+from dacgraph.io._text import files_in
 
 _Name = TypeVar("_Name")
 _Definition = TypeVar("_Definition")
@@ -29,7 +30,7 @@ class Export:
         return self._merged(".cfg", parsers.parse_cfg)
 
     def schemes(self, centre: str) -> dict[datetime.date, list[Opening]]:
-        return self._merged(".cos", partial(parsers.parse_cos, centre=centre))
+        return self._merged(".cos", functools.partial(parsers.parse_cos, centre=centre))
 
     def collapsed(self) -> dict[str, list[str]]:
         return self._merged(".spc", parsers.parse_spc)
@@ -55,13 +56,11 @@ class Export:
         return found[0]
 
     def files(self, suffix: str) -> list[Path]:
-        try:
-            paths = sorted(self.folder.iterdir())
-        except OSError as error:
-            raise InputError(f"{self.folder}: cannot be read as a folder: {error.strerror}") from None
-        # macOS leaves a hidden "._NAME" beside each file that it copies.
-        visible = [path for path in paths if not path.name.startswith(".")]
-        return [path for path in visible if path.name.lower().removesuffix(".gz").endswith(suffix)]
+        return [path for path in self._paths if path.name.lower().removesuffix(".gz").endswith(suffix)]
+
+    @functools.cached_property
+    def _paths(self) -> list[Path]:
+        return files_in(self.folder, self.limits)
 
     def _merged(
         self, suffix: str, parse: Callable[[Path, Limits], Iterable[tuple[_Name, _Definition]]]

@@ -1,9 +1,11 @@
 """What every reader of trajectories returns."""
 
+import itertools
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import attrs
+import numpy as np
 
 from dacgraph.airspace._crossings import Legs
 
@@ -32,3 +34,20 @@ def unique_names(callsigns: Iterable[str]) -> list[str]:
             name = f"{callsign}#{uses[callsign] + 1}"
         names[name] = None
     return list(names)
+
+
+def are_few(faulty: int, rows: int) -> bool:
+    """Whether faulty rows are glitches to leave out. More of them show that the file is misread."""
+    return 100 * faulty <= rows
+
+
+def together(source: str, parts: Sequence[Flights]) -> Flights:
+    """The flights of several readers, each under a name of its own."""
+    firsts = itertools.accumulate((len(part.names) for part in parts), initial=0)
+    legs = Legs(
+        np.concatenate([part.legs.flight + first for part, first in zip(parts, firsts, strict=False)]),
+        np.concatenate([part.legs.start for part in parts]),
+        np.concatenate([part.legs.end for part in parts]),
+    )
+    left_out = {reason: count for part in parts for reason, count in part.left_out.items()}
+    return Flights(source, unique_names(name for part in parts for name in part.names), legs, left_out)

@@ -1,89 +1,120 @@
-"""From rows of surveillance data, with the columns of the `traffic` library, to flights."""
+"""From a table of surveillance data, under any usual headings, to positions in our units."""
 
+import datetime as dt
+from collections.abc import Collection
+
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from dacgraph._errors import InputError
-from dacgraph.airspace._crossings import LEVEL, TIME, Floats, Integers, Legs
+from dacgraph._errors import InputError, parameter, warn
+from dacgraph.airspace._crossings import Floats
+from dacgraph.airspace._flights import report_rounded_ids
+from dacgraph.airspace._layout import Layout, heading_key
 from dacgraph.airspace._table import Table
 from dacgraph.airspace._timestamps import DateOrder
+from dacgraph.io._heights import UNIT_NAMES, Unit, as_levels, unit_in, with_units
 from dacgraph.io._traffic import _columns as columns
-from dacgraph.io._traffic._flights import HIGHEST_LEVEL, Flights, unique_names
+from dacgraph.io._traffic._flights import HIGHEST_LEVEL
 
-REQUIRED = ("timestamp", "latitude", "longitude", "altitude")
-OPTIONAL = ("flight_id", "icao24", "callsign", "onground")
+# Sectors are bounded by pressure levels, so a geometric altitude is the last resort.
+_ALTITUDES = ("altitude", "baro altitude", "alt baro", "alt", "flight level", "fl", "geo altitude")
+# The first two are OpenSky's.
+_USUAL_UNITS: dict[str, Unit] = {"baroaltitude": "m", "geoaltitude": "m", "flightlevel": "fl", "fl": "fl"}
+_IDENTITY = ("flight_id", "icao24", "callsign")
+POSITIONS = Layout(
+    ("timestamp", "latitude", "longitude", "altitude"),
+    (*_IDENTITY, "onground", "date", "lastposupdate"),
+    numbers=("latitude", "longitude", "altitude"),
+    aliases={
+        "timestamp": ("time", "time position", "time over", "datetime", "utc"),
+        "latitude": ("lat",),
+        "longitude": ("lon", "long", "lng"),
+        "altitude": with_units(*_ALTITUDES),
+        "flight_id": ("ectrl id",),
+    },
+    option="columns",
+)
 
-_MAX_GAP_MINUTES = 10
-_FEET_PER_LEVEL = 100
+# OpenSky repeats an aircraft's last position for minutes after it is lost. Its own API allows this age.
+_FRESH_SECONDS = 15
+_HIGHEST_USUAL_LEVEL = 700
+_HIGHEST_AIRLINER_LEVEL = 500
 
 
-def join_positions(table: Table, max_gap: float | None, date_order: DateOrder | None) -> Flights:
-    """Join each position to the next of its flight. Nothing is known of a long gap: it ends the flight."""
-    if not table.columns.keys() & {"flight_id", "icao24", "callsign"}:
+@attrs.frozen(eq=False)
+class Positions:
+    """A row for each position. A point has NaN, and a name is empty, where the file has nothing."""
+
+    points: Floats
+    flight_id: NDArray[np.object_]
+    icao24: NDArray[np.object_]
+    callsign: NDArray[np.object_]
+    onground: NDArray[np.bool_]
+    is_old: NDArray[np.bool_]
+
+
+@attrs.frozen
+class Conventions:
+    """What a file of positions may leave unsaid."""
+
+    layout: Layout
+    altitude_unit: Unit | None
+    date_order: DateOrder | None
+    date: dt.date | None
+    boundaries: Collection[float]
+    """The levels at which sectors begin and end, against which a unit can be judged."""
+
+
+def read_positions(table: Table, conventions: Conventions) -> Positions:
+    if not table.columns.keys() & set(_IDENTITY):
+        offer = conventions.layout.offer("flight_id", table.header)
         raise InputError(
-            f'{table.source}: no column tells flights apart. Add "icao24", "callsign" or "flight_id".'
+            f'{table.source}: no column tells flights apart. Add "icao24", "callsign" or "flight_id"; {offer}'
         )
-    minutes = _MAX_GAP_MINUTES if max_gap is None else max_gap
-    points = _points(table, date_order)
-    flight_id, icao24, callsign = (
-        columns.names(table, column) for column in ("flight_id", "icao24", "callsign")
-    )
-    callsign = _carried_over(callsign, icao24, points[:, TIME], 60 * minutes)
-    identity = np.where(flight_id != "", flight_id, icao24 + " " + callsign)
-
-    grounded = columns.flags(table, "onground") | (points[:, LEVEL] <= 0)
-    incomplete = ~grounded & np.isnan(points).any(axis=1)
-    nameless = ~grounded & ~incomplete & (identity == " ")
-    rows = np.flatnonzero(~(grounded | incomplete | nameless))
-    rows, follows, gap = _in_sequence(rows, identity, points[:, TIME], 60 * minutes)
-
-    joined = follows & ~gap
-    flight, ends = np.cumsum(~joined) - 1, np.flatnonzero(joined)
-    legs = Legs(flight[ends], points[rows[ends - 1]], points[rows[ends]])
-    left_out = {
-        "rows on the ground": grounded,
-        "rows with no time, position or altitude": incomplete,
-        "rows that name no flight": nameless,
-        f"gaps of over {minutes:g} minutes, each of which ends a flight": gap,
-    }
-    names = unique_names(flight_id[row] or callsign[row] or icao24[row] for row in rows[~joined])
-    return Flights(table.source, names, legs, {why: int(chosen.sum()) for why, chosen in left_out.items()})
+    time = columns.seconds(table, "timestamp", conventions.date_order, conventions.date)
+    longitude, latitude = columns.numbers(table, "longitude", 180), columns.numbers(table, "latitude", 90)
+    flight_id, icao24, callsign = (columns.names(table, column) for column in _IDENTITY)
+    if report_rounded_ids(table.source, set(flight_id)):
+        # The aircraft and its callsign may still tell the flights apart.
+        flight_id = np.array(
+            [" ".join(parts).strip() for parts in zip(flight_id, icao24, callsign, strict=True)], object
+        )
+    is_old = np.zeros(len(table), np.bool_)
+    if "lastposupdate" in table.columns:
+        cells = [cell or None for cell in table.columns["lastposupdate"]]
+        if (updated := columns.as_floats(cells)) is not None:
+            is_old = time - updated > _FRESH_SECONDS
+    points = np.column_stack([time, longitude, latitude, _levels(table, conventions)])
+    return Positions(points, flight_id, icao24, callsign, columns.flags(table, "onground"), is_old)
 
 
-def _points(table: Table, date_order: DateOrder | None) -> Floats:
-    return np.column_stack(
-        [
-            columns.seconds(table, "timestamp", date_order),
-            columns.numbers(table, "longitude", 180),
-            columns.numbers(table, "latitude", 90),
-            columns.numbers(table, "altitude", HIGHEST_LEVEL * _FEET_PER_LEVEL) / _FEET_PER_LEVEL,
-        ]
-    )
+def _levels(table: Table, conventions: Conventions) -> Floats:
+    heading = str(table.header[conventions.layout.find(table.header, table.source)["altitude"]]).strip()
+    mark = columns.decimal_mark_of(table, "latitude", "longitude") or ("," if table.decimal_comma else ".")
+    heights = columns.numbers(table, "altitude", 100 * HIGHEST_LEVEL, mark)
+    stated = conventions.altitude_unit or unit_in(heading, _ALTITUDES)
+    unit = stated or _USUAL_UNITS.get(heading_key(heading), "ft")
+    if not stated and (flying := heights[heights > 0]).size:
+        # Not the very highest, which may be a glitch.
+        top = float(np.quantile(flying, 0.99, method="higher"))
+        if other := _likelier_unit(top, unit, conventions.boundaries):
+            warn(
+                f'{table.source}: "{heading}" is read as {UNIT_NAMES[unit]}, but it reaches about {top:,.0f},'
+                f" as if it were in {UNIT_NAMES[other]}. Say which with {parameter('altitude_unit', other)}"
+                f" or {parameter('altitude_unit', unit)}."
+            )
+    return as_levels(heights, unit)
 
 
-def _in_sequence(
-    rows: Integers, key: NDArray[np.object_], time: Floats, longest: float
-) -> tuple[Integers, NDArray[np.bool_], NDArray[np.bool_]]:
-    """The rows by key and time; whether each follows one of the same key; and whether it does so too late."""
-    numbers = {name: number for number, name in enumerate(sorted(set(key)))}
-    codes = np.fromiter(map(numbers.__getitem__, key[rows]), np.int64)
-    order = np.lexsort((time[rows], codes))
-    follows = np.diff(codes[order], prepend=-1) == 0
-    return rows[order], follows, follows & (np.diff(time[rows[order]], prepend=0) > longest)
-
-
-def _carried_over(
-    callsign: NDArray[np.object_], icao24: NDArray[np.object_], time: Floats, longest: float
-) -> NDArray[np.object_]:
-    """Callsigns are sent less often than positions: a row without one takes its neighbour's."""
-    if callsign.all():
-        return callsign
-    rows, follows, gap = _in_sequence(np.flatnonzero((icao24 != "") & ~np.isnan(time)), icao24, time, longest)
-    stretches = np.cumsum(~follows | gap)
-    filled = callsign.copy()
-    for direction in (1, -1):
-        ordered, stretch = rows[::direction], stretches[::direction]
-        latest = np.maximum.accumulate(np.where(filled[ordered] != "", np.arange(len(ordered)), 0))
-        reached = stretch[latest] == stretch
-        filled[ordered[reached]] = filled[ordered[latest[reached]]]
-    return filled
+def _likelier_unit(top: float, unit: Unit, boundaries: Collection[float]) -> Unit | None:
+    """Another unit, if this one lifts the traffic out of the sky or keeps it under the sectors' levels."""
+    level = as_levels(top, unit)
+    if level > _HIGHEST_USUAL_LEVEL:
+        return None if unit == "ft" else "ft"
+    for other in ("fl", "m"):
+        higher = as_levels(top, other)
+        matters = level < _HIGHEST_AIRLINER_LEVEL / 100 or any(level < each <= higher for each in boundaries)
+        if level < higher <= _HIGHEST_AIRLINER_LEVEL and matters:
+            return other
+    return None

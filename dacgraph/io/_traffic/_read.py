@@ -1,62 +1,124 @@
 """Trajectories from a file of any format that we read, or from a DataFrame."""
 
+import datetime as dt
 import os
+from collections.abc import Iterator, Mapping, Sequence
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from dacgraph._errors import InputError, parameter, require_extra
-from dacgraph.airspace._horizon import amount
-from dacgraph.airspace._table import Table, find_columns
+from dacgraph._errors import InputError, parameter, quoted, require_extra, warn
+from dacgraph.airspace._geometry import Block
+from dacgraph.airspace._horizon import amount, as_date
+from dacgraph.airspace._layout import Layout
+from dacgraph.airspace._table import Table
 from dacgraph.airspace._timestamps import DateOrder, check_date_order
+from dacgraph.io._archive import is_archive
 from dacgraph.io._csv import read_table
+from dacgraph.io._heights import Unit, check_unit
 from dacgraph.io._json import describe, read_json
 from dacgraph.io._limits import Limits
-from dacgraph.io._text import read_bytes, too_large
-from dacgraph.io._traffic._flights import Flights
-from dacgraph.io._traffic._positions import OPTIONAL, REQUIRED, join_positions
+from dacgraph.io._text import files_in, read_bytes, too_large
+from dacgraph.io._traffic._flights import Flights, together
+from dacgraph.io._traffic._joining import join_positions
+from dacgraph.io._traffic._positions import POSITIONS, Conventions, read_positions
 from dacgraph.io._traffic._so6 import read_so6
 
 _BYTES_PER_CELL = 8
+_SO6, _JSON, _CSV, _PARQUET = (".so6",), (".json",), (".csv", ".tsv", ".txt"), (".parquet", ".pq")
 
 
 def read_flights(
-    traffic: Any, max_gap: float | None, date_order: DateOrder | None, limits: Limits
+    traffic: Any,
+    shapes: Mapping[str, Sequence[Block]],
+    columns: Mapping[str, str] | None,
+    altitude_unit: Unit | None,
+    date: dt.date | str | None,
+    date_order: DateOrder | None,
+    max_gap: float | None,
+    limits: Limits,
 ) -> Flights:
+    """The flights of all the files and DataFrames in `traffic`. One may go on from one file to the next."""
     check_date_order(date_order)
+    check_unit("altitude_unit", altitude_unit)
     if max_gap is not None:
         max_gap = amount(parameter("max_gap"), max_gap, zero=False)
-    if hasattr(traffic, "columns"):
-        return join_positions(_from_frame(traffic), max_gap, date_order)
-    if not isinstance(traffic, str | os.PathLike):
-        raise InputError(f"traffic: give a file or a pandas DataFrame, not {type(traffic).__name__}")
-    path = Path(traffic)
-    match Path(path.name.lower().removesuffix(".gz")).suffix:
-        case ".so6":
-            if date_order is not None:
-                raise InputError(f"{path}: so6 dates are always yymmdd. Leave {parameter('date_order')} out.")
-            return read_so6(path, limits, max_gap)
-        case ".json":
-            table = _from_json(path, limits)
-        case ".csv" | ".tsv" | ".txt":
-            table = read_table(path, REQUIRED, OPTIONAL, limits=limits)
-        case ".parquet" | ".pq":
-            table = _from_parquet(path, limits)
-        case _:
+    inputs = list(_inputs(traffic, limits))
+    if not inputs:
+        raise InputError(f"{parameter('traffic')} is empty: give at least one file")
+    source = str(inputs[0]) if isinstance(inputs[0], Path) else "traffic"
+    source += f" and {len(inputs) - 1} more" if inputs[1:] else ""
+    so6 = [each for each in inputs if isinstance(each, Path) and _suffix(each) in _SO6]
+    others = [each for each in inputs if not isinstance(each, Path) or each not in so6]
+    for name, value in {"date_order": date_order, "columns": columns, "altitude_unit": altitude_unit}.items():
+        if value and not others:
             raise InputError(
-                f"{path}: a traffic file's name must end in .so6, .json, .csv or .parquet, then .gz or not"
+                f"{source}: so6 dates are always yymmdd, and its fields and units are fixed too."
+                f" Leave {parameter(name)} out."
             )
-    return join_positions(table, max_gap, date_order)
+    parts = [read_so6(source, so6, limits, max_gap)] if so6 else []
+    if others:
+        layout = POSITIONS.choosing(columns)
+        levels = {
+            level for blocks in shapes.values() for block in blocks for level in (block.lower, block.upper)
+        }
+        conventions = Conventions(layout, altitude_unit, date_order, as_date(date), levels)
+        positions = [read_positions(_table(each, layout, limits), conventions) for each in others]
+        parts.append(join_positions(source, positions, max_gap))
+    return together(source, parts)
 
 
-def _from_frame(frame: Any) -> Table:
-    if "timestamp" in frame.index.names and "timestamp" not in frame.columns:
-        frame = frame.reset_index("timestamp")
-    positions = find_columns(list(frame.columns), REQUIRED, OPTIONAL, "traffic")
-    columns = {column: _cells(frame.iloc[:, position]) for column, position in positions.items()}
-    return Table("traffic", columns, range(1, len(frame) + 1))
+def _inputs(traffic: Any, limits: Limits) -> Iterator[Any]:
+    """Each DataFrame and file, and each file of an archive."""
+    for each in traffic if isinstance(traffic, list | tuple | set | Iterator) else [traffic]:
+        if hasattr(each, "columns"):
+            yield each
+        elif not isinstance(each, str | os.PathLike):
+            raise InputError(f"traffic: give a file or a pandas DataFrame, not {type(each).__name__}")
+        elif is_archive(path := Path(each)):
+            yield from _traffic_in(path, limits)
+        else:
+            yield path
+
+
+def _traffic_in(archive: Path, limits: Limits) -> list[Path]:
+    notes = ("readme", "license", "licence")
+    files = [file for file in files_in(archive, limits) if not file.name.lower().startswith(notes)]
+    known = [file for file in files if _suffix(file) in _SO6 + _JSON + _CSV + _PARQUET]
+    unread = quoted([file.name for file in files if file not in known])
+    if not known:
+        raise InputError(f"{archive}: no .so6, .json, .csv or .parquet file. It has {unread or 'nothing'}.")
+    if unread:
+        warn(f"{archive}: {unread} is not read, since it is no .so6, .json, .csv or .parquet file")
+    return known
+
+
+def _suffix(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
+def _table(given: Any, layout: Layout, limits: Limits) -> Table:
+    if not isinstance(given, Path):
+        return _from_frame(given, layout)
+    if _suffix(given) in _CSV:
+        return read_table(given, layout, limits=limits)
+    if _suffix(given) in _JSON:
+        return _from_json(given, layout, limits)
+    if _suffix(given) in _PARQUET:
+        return _from_parquet(given, layout, limits)
+    raise InputError(
+        f"{given}: a traffic file's name must end in .so6, .json, .csv or .parquet, then .gz or not"
+    )
+
+
+def _from_frame(frame: Any, layout: Layout) -> Table:
+    if levels := [name for name in frame.index.names if name is not None and name not in frame.columns]:
+        frame = frame.reset_index(levels)
+    header = list(frame.columns)
+    columns = {column: _cells(frame.iloc[:, at]) for column, at in layout.find(header, "traffic").items()}
+    return Table("traffic", columns, range(1, len(frame) + 1), header=header)
 
 
 def _cells(series: Any) -> Any:
@@ -70,8 +132,8 @@ def _cells(series: Any) -> Any:
     return series.to_numpy(object, na_value=None)
 
 
-def _from_json(path: Path, limits: Limits) -> Table:
-    records = read_json(path, limits)
+def _from_json(path: Path, layout: Layout, limits: Limits) -> Table:
+    records = read_json(path, limits, finite=False)
     if isinstance(records, dict) and records and all(isinstance(cells, dict) for cells in records.values()):
         # What pandas writes unless asked for records: for each column, the cell of each row.
         labels = dict.fromkeys(label for cells in records.values() for label in cells)
@@ -84,14 +146,14 @@ def _from_json(path: Path, limits: Limits) -> Table:
         if not isinstance(record, dict):
             raise InputError(f"{path}, record {number}: expected an object, and found {describe(record)}")
     keys = sorted(set().union(*records))
-    positions = find_columns(keys, REQUIRED, OPTIONAL, str(path))
+    positions = layout.find(keys, str(path))
     columns = {
         column: [record.get(keys[position]) for record in records] for column, position in positions.items()
     }
-    return Table(str(path), columns, range(1, len(records) + 1), unit="record")
+    return Table(str(path), columns, range(1, len(records) + 1), unit="record", header=keys)
 
 
-def _from_parquet(path: Path, limits: Limits) -> Table:
+def _from_parquet(path: Path, layout: Layout, limits: Limits) -> Table:
     require_extra("geo", "pyarrow")
     import pyarrow.parquet
 
@@ -99,7 +161,7 @@ def _from_parquet(path: Path, limits: Limits) -> Table:
     try:
         file = pyarrow.parquet.ParquetFile(content)
         header = file.schema_arrow.names
-        positions = find_columns(header, REQUIRED, OPTIONAL, str(path))
+        positions = layout.find(header, str(path))
         if file.metadata.num_rows * len(positions) * _BYTES_PER_CELL > limits.unzipped_bytes:
             raise too_large(path, limits)
         stored = file.read([header[position] for position in positions.values()])
@@ -111,4 +173,4 @@ def _from_parquet(path: Path, limits: Limits) -> Table:
         }
     except (pyarrow.ArrowException, OSError, UnicodeError, OverflowError) as error:
         raise InputError(f"{path}: not a Parquet file, or a damaged one ({str(error).strip()})") from None
-    return Table(str(path), columns, range(1, stored.num_rows + 1))
+    return Table(str(path), columns, range(1, stored.num_rows + 1), header=header)

@@ -3,16 +3,18 @@
 import datetime
 import re
 from array import array
+from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
+from dacgraph._errors import InputError, warn
 from dacgraph.airspace._crossings import LEVEL, Legs
 from dacgraph.io._limits import Limits
 from dacgraph.io._nest._lines import Line, read_lines
 from dacgraph.io._nest._parsers import MINUTES_PER_DEGREE
-from dacgraph.io._traffic._flights import HIGHEST_LEVEL, Flights, unique_names
+from dacgraph.io._traffic._flights import HIGHEST_LEVEL, Flights, are_few, unique_names
 
 _FIELDS = 20
 _CALLSIGN, _FLIGHT_ID = 9, 16
@@ -21,18 +23,26 @@ _ENDS = ((10, 4, 13, 12, 6), (11, 5, 15, 14, 7))
 _TIME = re.compile("([01][0-9]|2[0-3]|24(?=0000))([0-5][0-9])([0-5][0-9])")
 
 
-def read_so6(path: Path, limits: Limits, max_gap: float | None) -> Flights:
-    """The file states its legs, and a straight cruise can take hours: long ones stay unless limited."""
+def read_so6(source: str, paths: Sequence[Path], limits: Limits, max_gap: float | None) -> Flights:
+    """The files state their legs, and a straight cruise can take hours: long ones stay unless limited."""
     numbers: dict[tuple[str, str], int] = {}
     flight, points = array("q"), array("d")
-    for line in read_lines(path, limits, separator=None):
+    faulty, fault = 0, None
+    for line in (line for path in paths for line in read_lines(path, limits, separator=None)):
         if len(line.fields) != _FIELDS:
             raise line.error(f"an so6 line has {_FIELDS} fields, and this has {len(line.fields)}")
+        try:
+            points.extend(_point(line, *_ENDS[0]) + _point(line, *_ENDS[1]))
+        except InputError as error:
+            faulty, fault = faulty + 1, fault or error
+            continue
         flight.append(numbers.setdefault((line.fields[_CALLSIGN], line.fields[_FLIGHT_ID]), len(numbers)))
-        for places in _ENDS:
-            points.extend(_point(line, *places))
+    if fault:
+        if not are_few(faulty, faulty + len(flight)):
+            raise fault
+        warn(f"{fault}. Such lines are left out: {faulty:,} of {faulty + len(flight):,}.")
     ends = np.array(points).reshape(-1, 2, 4)
-    legs = Legs(np.array(flight), ends[:, 0], ends[:, 1])
+    legs = Legs(np.array(flight, np.int64), ends[:, 0], ends[:, 1])
 
     unusable = {
         "legs that end before they start": legs.seconds < 0,
@@ -44,7 +54,8 @@ def read_so6(path: Path, limits: Limits, max_gap: float | None) -> Flights:
         unusable[f"legs of over {max_gap:g} minutes"] = too_long
         usable &= ~too_long
     left_out = {reason: int(chosen.sum()) for reason, chosen in unusable.items()}
-    return Flights(str(path), unique_names(callsign for callsign, _ in numbers), legs[usable], left_out)
+    left_out["legs with no time, position or level"] = faulty
+    return Flights(source, unique_names(callsign for callsign, _ in numbers), legs[usable], left_out)
 
 
 def _point(line: Line, date: int, time: int, longitude: int, latitude: int, level: int) -> tuple[float, ...]:
