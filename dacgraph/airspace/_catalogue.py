@@ -129,10 +129,11 @@ def rows_of_our_sectors(table: Table, catalogue: Catalogue) -> Table:
         return table
     strangers = [name for name in unknown if not is_total(name)]
     lacking = set(catalogue.usable).difference(names)
+    is_alone = len(strangers) == 1
     for name in strangers:
         # Another centre brings several sectors, and leaves none of ours without a row.
-        meant = nearest(name, lacking) or (not strangers[1:] and nearest(name, catalogue.sectors, 0.8))
-        if meant or len(lacking) == len(catalogue.usable):
+        meant = nearest(name, lacking) or (is_alone and nearest(name, catalogue.sectors, 0.8))
+        if meant or (lacking and (is_alone or len(lacking) == len(catalogue.usable))):
             advice = did_you_mean(name, [meant] if meant else ())
             raise table.error(names.index(name), f"no sector {shown(name)}.{advice}")
     cause = f"the rows of {quoted(unknown)} are left out, since the airspace has no such sector"

@@ -1,5 +1,6 @@
 """From the table of crossings to flights: which rows are of one flight, and which only share its name."""
 
+import json
 import re
 from collections.abc import Iterable, Sequence
 
@@ -53,7 +54,8 @@ def read_traffic(table: Table, catalogue: Catalogue, date_order: DateOrder | Non
             f" sectors at once, as in {table.place(first)} and {table.place(second)}. Flights that share a"
             " name count as one, so give each its own."
         )
-    flights = [distinct[code] for code in name[is_new].tolist()]
+    # Copies, since the names that were read lie among all the other cells and would pin their memory.
+    flights = json.loads(json.dumps([distinct[code] for code in name[is_new].tolist()]))
     return Traffic(table.source, flights, elementary, np.cumsum(is_new) - 1, sector, entry, exit, has_dates)
 
 

@@ -22,7 +22,7 @@ from dacgraph.io._text import StrPath, as_text, files_in, guess_code_page, read_
 from dacgraph.io._workbook import open_workbook
 
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-_MOST_BYTES_TO_PEEK = 2**24
+_MOST_BYTES_TO_PEEK = 2**20
 
 
 def is_airspace(path: StrPath) -> bool:

@@ -59,10 +59,10 @@ def shapes_for(
     check_unit("level_unit", level_unit)
     layout = _PROPERTIES.choosing(properties)
     needed = sorted({part for sector in catalogue.usable for part in catalogue.sectors[sector]})
-    drawn = defaultdict(list)
+    naming, drawn = _naming_keys(features, layout, needed), defaultdict(list)
     for number, feature in enumerate(features, start=1):
         try:
-            sector, block = _sector_block(feature, layout, needed, level_unit)
+            sector, block = _sector_block(feature, layout, naming, level_unit)
         except InputError as error:
             raise at(f"{path}, feature {number}", error) from None
         drawn[sector].append(block)
@@ -77,36 +77,45 @@ def shapes_for(
     return {sector: drawn[sector] for sector in needed}, len(drawn) - len(needed)
 
 
+def _properties(feature: Any) -> dict[str, tuple[str, Any]]:
+    """Each name and value, by its key."""
+    given = feature.get("properties") if isinstance(feature, dict) else None
+    items = given.items() if isinstance(given, dict) else ()
+    return {heading_key(name): (name, value) for name, value in items if value is not None}
+
+
+def _naming_keys(features: Sequence[Any], layout: Layout, needed: Collection[str]) -> list[str]:
+    """A feature often has a code and a name in words. The one that the tables use comes first."""
+    keys, properties = layout.keys("sector"), list(map(_properties, features))
+
+    def named(key: str) -> int:
+        return len({str(each[key][1]).strip() for each in properties if key in each}.intersection(needed))
+
+    return [max(keys, key=named), *keys]
+
+
 def _sector_block(
-    feature: Any, layout: Layout, needed: Collection[str], unit: Unit | None
+    feature: Any, layout: Layout, naming: Sequence[str], unit: Unit | None
 ) -> tuple[str, Block]:
-    if not isinstance(feature, dict) or not isinstance(feature.get("properties"), dict):
+    if not (by_key := _properties(feature)):
         raise InputError('no "properties". Give it "sector", "lower" and "upper".')
     properties = feature["properties"]
-    by_key = {heading_key(key): (key, value) for key, value in properties.items() if value is not None}
-
-    def given(name: str) -> list[tuple[str, Any]]:
-        return [by_key[key] for key in layout.keys(name) if key in by_key]
-
-    names = [parse_name(value) for _, value in given("sector") if type(value) in (str, int)]
-    if not any(names):
-        raise InputError(
-            f'no name. Give it a "sector" property that is text; {layout.offer("sector", properties)}'
-        )
+    sector = next((by_key[key][1] for key in naming if key in by_key), "")
+    if type(sector) not in (str, int) or not str(sector).strip():
+        offer = layout.offer("sector", properties)
+        raise InputError(f'no name. Give it a "sector" property that is text; {offer}')
     levels = []
     for name in ("lower", "upper"):
-        if not given(name):
+        if not (given := [by_key[key] for key in layout.keys(name) if key in by_key]):
             raise InputError(
                 f'no "{layout.chosen.get(name, name)}" property. Give a flight level, such as 245;'
                 f" {layout.offer(name, properties)}"
             )
-        levels.append(_level(*given(name)[0], unit))
+        levels.append(_level(*given[0], unit))
     lower, upper = levels
     if upper <= lower:
         raise InputError(f'"upper" ({upper:g}) is not above "lower" ({lower:g})')
-    # A feature often has both a code and a name in words, and the tables may use either.
-    sector = next((name for name in names if name in needed), next(filter(None, names)))
-    return sector, Block(_area(feature.get("geometry")), lower, upper)
+    return parse_name(sector), Block(_area(feature.get("geometry")), lower, upper)
 
 
 def _level(key: str, value: Any, unit: Unit | None) -> float:

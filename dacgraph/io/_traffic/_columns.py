@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import attrs
@@ -115,9 +115,14 @@ def _midnights(table: Table, column: str, order: DateOrder | None, date: dt.date
 
 def _parsed(table: Table, column: str, parser: Callable[[Any], float]) -> Floats:
     values, faulty, cause = np.full(len(table), np.nan), np.zeros(len(table), np.bool_), ""
+
+    def parse(cell: object) -> float:
+        return np.nan if _is_missing(cell) else parser(cell)
+
+    parse_text = lru_cache(2**16)(parse)
     for row, cell in enumerate(table.columns[column]):
         try:
-            values[row] = np.nan if _is_missing(cell) else parser(cell)
+            values[row] = parse_text(cell) if isinstance(cell, str) else parse(cell)
         except CellError as error:
             faulty[row], cause = True, cause or str(error)
     return _without(values, faulty, table, column, cause)
