@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterator
 from concurrent.futures import Executor
 
-from dacgraph._errors import InputError, require_extra
+from dacgraph._errors import InputError, parameter, require_extra
 from dacgraph.model._values import whole_number
 
 _SECONDS_TO_CONNECT = 10
@@ -33,11 +33,14 @@ class Pool:
 
 def check_choice(workers: int | None, scheduler: str | None, executor: Executor | None) -> None:
     if workers is not None:
-        whole_number("workers", workers, 1)
+        whole_number(parameter("workers"), workers, 1)
     if scheduler is not None:
         if workers is not None or executor is not None:
             other = "workers" if executor is None else "executor"
-            raise InputError(f"{other}= cannot go with scheduler=, whose cluster has its own workers")
+            raise InputError(
+                f"{parameter(other, ...)} cannot go with {parameter('scheduler', ...)},"
+                " whose cluster has its own workers"
+            )
         require_extra("cluster", "distributed")
 
 
@@ -84,18 +87,22 @@ class _Processes(Pool):
 def _follow(parent: int) -> None:
     """Leave Ctrl-C to the batch, and end when the batch has been killed."""
 
+    import psutil
+
     def end_with_the_parent() -> None:
-        while os.getppid() == parent_here:
-            time.sleep(_SECONDS_BETWEEN_LOOKS)
+        # On Windows, `os.getppid` goes on naming a parent that has died.
+        with contextlib.suppress(psutil.NoSuchProcess):
+            batch = psutil.Process(parent)
+            while batch.is_running() and batch.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(_SECONDS_BETWEEN_LOOKS)
         os._exit(1)
 
-    parent_here = parent if os.name == "posix" else os.getppid()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_the_parent, daemon=True).start()
 
 
 class _Cluster(Pool):
-    """Dask itself runs again what a dead worker had."""
+    """Dask itself runs again what a dead worker had, a few times."""
 
     def __init__(self, address: str) -> None:
         from distributed import Client

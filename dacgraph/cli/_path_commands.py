@@ -12,7 +12,7 @@ from dacgraph.cli._search_options import StopOptions
 from dacgraph.cli._tables import cost_and_bound, headline, say_all
 from dacgraph.cli._terminal import say, say_json
 from dacgraph.cli._values import blamed_on
-from dacgraph.cli._wording import in_flags
+from dacgraph.cli._wording import resources_named
 from dacgraph.io import read_rcspp, read_tsplib
 from dacgraph.rcspp import Elementary, PathResult, shortest_path
 from dacgraph.rcspp._shortest_path import Search
@@ -37,9 +37,10 @@ def rcspp(
 ) -> int:
     """Find the cheapest path that keeps within limits on resources."""
     with Watch("reading") as watch:
-        problem = read_rcspp(path, limits=limits.value())
+        with stop.reading():
+            problem = read_rcspp(path, limits=limits.value())
         resources = [*problem.resources, *([Elementary()] if elementary else [])]
-        with blamed_on(str(path)), in_flags([("--elementary", Elementary())]):
+        with blamed_on(str(path)), resources_named([("--elementary", Elementary())]):
             found = shortest_path(
                 problem.graph,
                 problem.source,
@@ -61,7 +62,8 @@ def tsp(
 ) -> int:
     """Find a travelling salesman's tour, as the best plan of a day."""
     with Watch("reading") as watch:
-        graph = read_tsplib(path, limits=limits.value())
+        with stop.reading():
+            graph = read_tsplib(path, limits=limits.value())
         with blamed_on(str(path)):
             found = solve_tsp(graph, max_arcs=limits.value().arcs, progress=watch, **stop.remaining())
     return _show(found, "tour", found.tour, path, form, stop)

@@ -2,12 +2,12 @@
 
 import contextlib
 import os
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, parameter
 from dacgraph.io._text import StrPath
 
 
@@ -66,7 +66,8 @@ def check_folder_is_free(path: StrPath, *, overwrite: bool = False) -> None:
             raise InputError(f"{path}: this is a file. Give the name of a folder to write.")
         if target.exists() and not overwrite and any(target.iterdir()):
             raise InputError(
-                f"{path}: the folder exists and is not empty. Choose another, or give --overwrite."
+                f"{path}: the folder exists and is not empty."
+                f" Choose another, or give {parameter('overwrite', True)}."
             )
 
 
@@ -78,7 +79,8 @@ def check_writable(path: StrPath) -> None:
             return
         final = _resolved(target)
         above = final.parents if final.is_file() else (final, *final.parents)
-        tempfile.TemporaryFile(dir=next(folder for folder in above if folder.exists())).close()
+        with _scratch_in(next(folder for folder in above if folder.exists())):
+            pass
 
 
 @contextlib.contextmanager
@@ -88,8 +90,20 @@ def _draft_of(path: StrPath) -> Iterator[tuple[Path, Path]]:
         final = _resolved(path)
         final.parent.mkdir(parents=True, exist_ok=True)
         beside = final if final.is_dir() else final.parent
-        with tempfile.TemporaryDirectory(prefix=".dacgraph-", dir=beside) as scratch:
-            yield Path(scratch) / final.name, final
+        with _scratch_in(beside) as scratch:
+            yield scratch / final.name, final
+
+
+@contextlib.contextmanager
+def _scratch_in(folder: Path) -> Iterator[Path]:
+    """Not by `tempfile`: on Windows it takes a denial for a name in use, and tries two billion more."""
+    scratch = folder / f".dacgraph-{secrets.token_hex(8)}"
+    # On Windows a private folder would pass its access list on to the files that leave it.
+    scratch.mkdir(0o700 if os.name == "posix" else 0o777)
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _resolved(path: StrPath) -> Path:

@@ -1,5 +1,6 @@
 import highspy
 import networkx as nx
+import numpy as np
 import pytest
 
 import dacgraph
@@ -65,7 +66,7 @@ def test_an_integer_model_has_the_optimum(instance, tmp_path, name, model):
     ("name", "options", "cause"),
     [
         ("day.xml", {}, "unknown format"),
-        ("day.json", {"model": "ilp"}, "cannot hold model=ilp"),
+        ("day.json", {"model": "ilp"}, 'cannot hold model="ilp"'),
         ("day.graphml", {"resources": [dacgraph.MaxDwell(2)]}, "cannot hold MaxDwell"),
         ("day.mps", {"model": "dom1"}, "dom1"),
     ],
@@ -88,5 +89,11 @@ def test_what_no_format_holds_is_reported(tmp_path):
     with pytest.warns(InputWarning) as caught:
         dacgraph.write(day, tmp_path / "day.json")
     tie_break, operated = (str(each.message) for each in caught)
-    assert "--ranking cost,switches" in tie_break
+    assert 'ranking=["cost", "switches"]' in tie_break
     assert "day.json: the operated scheme is left out" in operated
+
+
+def test_names_from_a_numpy_array_are_written(tmp_path):
+    names = np.array(["a", "b"])
+    dacgraph.write(Instance({name: [0, 1] for name in names}, name=names[0]), tmp_path / "day.graphml")
+    assert nx.read_graphml(tmp_path / "day.graphml").nodes["2:b"] == {"period": 2, "configuration": "b"}
