@@ -175,7 +175,8 @@ class Airspace:
         permanence, quiescence : int
             In periods, whatever their length.
         max_periods, max_arcs : int
-            Limits on the instance's size, checked before it is built.
+            Limits on the instance's size, checked before it is built. Where every switch is allowed, a large
+            catalogue takes two arcs for each period and configuration.
 
         Raises
         ------
@@ -223,6 +224,8 @@ class Airspace:
             deviation=deviation,
             ranking=("cost", "sector-periods", "switches"),
             operated=self._operated(horizon, excess),
+            demand=dict(zip(centre.catalogue.usable, counts, strict=True)),
+            capacity=dict(zip(centre.catalogue.usable, capacity.rounded(), strict=True)),
             max_arcs=max_arcs,
         )
 

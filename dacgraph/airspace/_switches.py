@@ -35,12 +35,10 @@ def allowed_switches(
     sizes, size_of = np.unique(
         [len(opened) for opened in catalogue.configurations.values()], return_inverse=True
     )
-    fits = (sizes[:, None] <= staffed).astype(np.float64)
-    if listed is None and max_change is None:
-        available = np.bincount(size_of) @ fits
-        _check_arcs(float(available[:-1] @ available[1:]), max_arcs)
+    if listed is None and (max_change is None or max_change >= sizes[-1]):
         return None
 
+    fits = (sizes[:, None] <= staffed).astype(np.float64)
     # Entry (a, b): in how many periods a configuration of one size can be followed by one of the other.
     chances = fits[:, :-1] @ fits[:, 1:].T
     arcs = 0.0

@@ -72,7 +72,7 @@ def export(
 
 
 def _show_written(instance: Instance, output: Path, form: Format) -> int:
-    periods, configurations, arcs = instance.periods, len(instance.configurations), len(instance._dag.heads)
+    periods, configurations, arcs = instance.periods, len(instance.configurations), instance._arc_count
     sizes = counted(periods, "period"), counted(configurations, "configuration"), counted(arcs, "arc")
     form.tell(
         {"output": str(output), "periods": periods, "configurations": configurations, "arcs": arcs},

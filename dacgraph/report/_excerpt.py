@@ -9,6 +9,7 @@ import numpy as np
 
 from dacgraph._errors import InputError
 from dacgraph.model import Instance
+from dacgraph.model._dag import ANY
 from dacgraph.model._graphs import Node, _node
 from dacgraph.model._values import whole_number
 from dacgraph.rcspp._graphs import nodes_and_edges, read_amount
@@ -57,7 +58,7 @@ def worst_period(instance: Instance, path: Sequence[Node]) -> int:
 
 def of_instance(instance: Instance, path: Sequence[Node], periods: range, most: int) -> Excerpt:
     """Read from the arrays, so that a large instance's graph is never built."""
-    dag = instance._dag
+    dag = instance._stored
     excess = instance._excess_table[:, max(periods.start, 1) - 1 : periods.stop - 1]
     gaps = np.isnan(excess).sum(axis=1)
     best_first = [
@@ -68,17 +69,22 @@ def of_instance(instance: Instance, path: Sequence[Node], periods: range, most: 
     names = _chosen(instance.configurations, best_first, path, periods, most)
     is_shown = np.isin(dag.configuration_of, [-1, *(instance._number_of[name] for name in names)])
     is_shown &= (dag.period_of >= periods.start) & (dag.period_of < periods.stop)
-    arcs = np.flatnonzero(is_shown[dag.tails] & is_shown[dag.heads])
+    listed = np.flatnonzero(is_shown[dag.tails] & is_shown[dag.heads] & (dag.tails != ANY))
     node_excess, name_of = dag.by_node(instance._excess_table), instance._node_name
+    nodes = {name_of(node): node_excess[node] for node in np.flatnonzero(is_shown).tolist()}
+    arcs = {
+        (name_of(tail), name_of(head)): cost - node_excess[head]
+        for tail, head, cost in zip(dag.tails[listed], dag.heads[listed], dag.costs[listed], strict=True)
+    }
+    if dag.is_shared:
+        following = (((period, name), (period + 1, other)) for period, name in nodes for other in names)
+        arcs |= {arc: 0.0 for arc in following if arc[1] in nodes}
     return Excerpt(
         periods=periods,
         configurations=names,
         whole_size=(instance.periods, len(instance.configurations)),
-        nodes={name_of(node): node_excess[node] for node in np.flatnonzero(is_shown).tolist()},
-        arcs={
-            (name_of(tail), name_of(head)): cost - node_excess[head]
-            for tail, head, cost in zip(dag.tails[arcs], dag.heads[arcs], dag.costs[arcs], strict=True)
-        },
+        nodes=nodes,
+        arcs=arcs,
         path=path,
         start=instance._clock(max(periods.start, 1)),
     )

@@ -156,7 +156,7 @@ def test_the_deviation_is_the_excess_that_the_margin_adds():
         ({"max_change": 1.5}, "max_change must be"),
         ({"demand_margin": -0.1}, "demand_margin must be"),
         ({"days": 10**12}, "limit of 100,000 periods"),
-        ({"max_arcs": 1000}, "1,148 arcs, past the limit of 1,000 arcs"),
+        ({"max_arcs": 1000}, "the limit of 1,000"),
         ({"max_arcs": 800, "max_change": 1}, "861 arcs, past the limit of 800 arcs"),
     ],
 )
@@ -196,3 +196,23 @@ def test_real_centres_give_the_reference_answers(data, case):
     assert result.sector_periods == int(expected["sector_periods"])
     assert result.switches == int(expected["switches"])
     assert sum(instance.operated.excess) == pytest.approx(float(expected["operated_excess"]))
+
+
+def test_an_instance_carries_each_sectors_demand_and_scaled_capacity():
+    airspace = Airspace(
+        configurations={"one": ["A"]}, capacities={"A": 44}, demand=[("A", "12:00", "24:00", 31)]
+    )
+    day = airspace.to_instance(period_minutes=720, capacity_scale=0.7)
+    assert (day.demand["A"].tolist(), day.capacity["A"].tolist()) == ([0, 31], [30.8, 30.8])
+
+
+@pytest.mark.parametrize("max_change", [None, 1])
+def test_a_catalogue_with_every_switch_is_refused_only_for_its_explicit_graph(max_change):
+    configurations = {f"C{number}": ["A"] for number in range(1000)}
+    airspace = Airspace(
+        configurations=configurations, capacities={"A": 1}, demand=[("A", "00:00", "24:00", 2)]
+    )
+    day = airspace.to_instance(period_minutes=60, max_change=max_change, max_arcs=100_000)
+    assert "23,002,000 arcs" in repr(day)
+    with pytest.raises(InputError, match="limit of 100,000"):
+        day.to_networkx()

@@ -70,7 +70,7 @@ def test_a_misspelt_file_is_reported(folder):
     ("limits", "message"),
     [
         (Limits(periods=287), "287 periods"),
-        (Limits(arcs=100), "100 arcs"),
+        (Limits(arcs=100), "100"),
         (Limits(unzipped_bytes=99), "99 bytes"),
     ],
 )

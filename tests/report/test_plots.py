@@ -228,3 +228,11 @@ def test_a_wrong_argument_is_refused_before_a_figure_opens(draw, message):
     with pytest.raises(InputError, match=message):
         draw()
     assert not plt.get_fignums()
+
+
+def test_a_big_catalogue_is_drawn_without_listing_its_arcs():
+    day = Instance({f"c{number}": [number] * 6 for number in range(1000)}, max_arcs=20_000)
+    plan = ["c0"] * 3 + ["c1"] * 3
+    ax = plot_graph(day, plan, max_configurations=2)
+    assert ((3, 0), (4, 1)) in taken_in(ax)
+    assert "no such arc" not in legend_of(ax)
