@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from dacgraph._errors import InputError, did_you_mean
+from dacgraph.rcspp._compiled._running import Runner
 from dacgraph.rcspp._composite import Composite, ability, compose, describe
 from dacgraph.rcspp._dominance import Dominance
 from dacgraph.rcspp._graphs import Amount, network_of
@@ -22,9 +23,11 @@ from dacgraph.rcspp._search._correcting import Correcting
 from dacgraph.rcspp._search._drifting import drifting_optimum, drifts
 from dacgraph.rcspp._search._elementary import elementary_optimum
 from dacgraph.rcspp._search._nested import nested
+from dacgraph.rcspp._search._on_layers import is_layered, priced_optimum
 from dacgraph.rcspp._search._sweep import sweep
+from dacgraph.rcspp._tuning import TUNING
 
-Search = Literal["auto", "sweep", "best-first", "label-correcting", "nested"]
+Search = Literal["auto", "sweep", "best-first", "label-correcting", "nested", "priced"]
 _OVERTIME_SECONDS = 1.0
 
 
@@ -79,6 +82,7 @@ def shortest_path(
     stop: Callable[[Progress], bool] | None = None,
     progress: Callable[[Progress], object] | None = None,
     max_laps: int = 1000,
+    compiled: bool | None = None,
 ) -> PathResult:
     """The cheapest path that every resource allows.
 
@@ -99,6 +103,7 @@ def shortest_path(
     search
         ``"sweep"`` and ``"nested"`` need a DAG, and ``"nested"`` a clean state for each resource.
         ``"best-first"`` takes any graph with no negative cycle, and ``"label-correcting"`` any at all.
+        ``"priced"`` needs a DAG in layers, where all paths to a node have the same number of arcs.
     dominance
         In place of ``NoDearer() & EveryResource()``.
     time_limit, memory_limit
@@ -108,6 +113,8 @@ def shortest_path(
     max_laps
         How often a path may go round a negative cycle before your own resources count as not limiting it.
         Round other cycles, a search whose states never settle ends unproved after about as many laps.
+    compiled
+        Whether to use compiled code. By default it is used when it is loaded or would pay.
 
     Raises
     ------
@@ -136,8 +143,12 @@ def shortest_path(
         network, given = network_of(graph, source, target, weight), tuple(resources)
         ready = [resource._on(network) if isinstance(resource, Budget) else resource for resource in given]
         rules, to_go = compose(ready, network.name_of, originals=given), network.distances()
+        runner = Runner(compiled, monitor)
+        may_price = search in ("auto", "priced") and dominance is None and is_layered(network)
+        if search == "priced" and not may_price:
+            raise InputError('the search "priced" needs a DAG in layers, and takes no dominance. Use "auto".')
         if search == "auto":
-            search = _suitable(network, rules, to_go)
+            search = "priced" if may_price and compiled else _suitable(network, rules, to_go)
         _require_suitable(search, network, rules, to_go)
         monitor.begin(f"{search} search")
         most_arcs = max_laps * network.size if any(map(_may_never_settle, ready)) else math.inf
@@ -154,7 +165,13 @@ def shortest_path(
 
         # A dominance of the user's expects the resources' true states, not those of stand-ins.
         may_relax = network.levels is None and dominance is None
-        if may_relax and any(isinstance(resource, Elementary) for resource in given):
+        if may_price:
+            # Plain labelling settles an easy problem before the tables would be made.
+            first_try = monitor.limited(labels=TUNING.labels_before_pricing if given else math.inf)
+            found = Outcome() if search == "priced" else run(ready, first_try)
+            if not found.is_proved and not monitor.should_stop():
+                search, found = "priced", priced_optimum(network, given, ready, runner, found)
+        elif may_relax and any(isinstance(resource, Elementary) for resource in given):
             found = elementary_optimum(network, ready, monitor, run)
         elif may_relax and any(map(drifts, ready)):
             found = drifting_optimum(ready, monitor, run, max_laps)
@@ -174,7 +191,7 @@ def shortest_path(
         bound=bound if math.isfinite(bound) else None,
         path=None if arcs is None else [source, *(arc.head for arc in arcs)],
         arcs=arcs,
-        stats=monitor.stats() | {"search": search, "stopped": stopped},
+        stats=found.stats | monitor.stats() | {"search": search, "stopped": stopped},
     )
 
 

@@ -29,6 +29,7 @@ class Tuning:
     most_order_work: int = 400_000_000
 
     # The priced sweep. Width and effort grow by `growth` in each round.
+    labels_before_pricing: int = 30_000
     first_width: int = 8
     first_effort: int = 3_000_000
     growth: int = 3
