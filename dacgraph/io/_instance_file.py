@@ -8,16 +8,20 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from dacgraph._errors import InputError, did_you_mean
+from dacgraph._errors import InputError, at, did_you_mean, parameter
 from dacgraph.io._json import describe, parse_json
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits
 from dacgraph.io._text import StrPath, read_text
-from dacgraph.model import Instance, Transition
+from dacgraph.model import Instance, OperatedScheme, Transition
 
 _FORMAT = "dacgraph-instance"
-_VERSION = 1
+_VERSION = 2
 _REQUIRED = ("format", "version", "periods", "excess", "transitions")
 _OPTIONAL = ("name", "period_minutes", "permanence", "quiescence", "implicit_stay", "sectors", "deviation")
+_SINCE_VERSION_2 = ("ranking", "demand", "capacity", "operated", "every_switch")
+_TABLES = ("excess", "deviation", "demand", "capacity")
+# Version 2 says "every switch" in one key where a list of them would be most of the file.
+_MOST_CONFIGURATIONS_LISTED = 500
 _DECLARED_PERIODS = re.compile(r'"periods"\s*+:\s*+([0-9]{1,30})')
 _LIST_OF_NUMBERS = re.compile(r'\[[^"\[\]{}]*+')
 
@@ -33,14 +37,22 @@ def read_instance(path: StrPath, limits: Limits = DEFAULT_LIMITS) -> Instance:
     try:
         return _instance(document, re.sub(r"(?i)(?<=.)(\.json)?(\.gz)?$", "", path.name), limits)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise at(path, error) from None
 
 
 def instance_text(instance: Instance) -> str:
-    """The instance as the text of its file, with a line for each configuration and each transition."""
+    """The text of its file, in the earliest version that holds it, with a line for each row and transition."""
+    is_ranked = instance.ranking != ("cost",)
+    later = (instance.demand, instance.capacity, instance.operated)
+    version = 2 if is_ranked or any(part is not None for part in later) else 1
+    omits_switches = (
+        version > 1
+        and len(instance.configurations) > _MOST_CONFIGURATIONS_LISTED
+        and (instance._listed is None or instance._stored.is_shared)
+    )
     header = {
         "format": _FORMAT,
-        "version": _VERSION,
+        "version": version,
         "name": instance.name,
         "period_minutes": _plain(instance.period_minutes),
         "periods": instance.periods,
@@ -49,13 +61,19 @@ def instance_text(instance: Instance) -> str:
         "implicit_stay": instance.implicit_stay,
     }
     members = [_member(key, value) for key, value in header.items()]
-    for key, table in (("excess", instance.excess), ("deviation", instance.deviation)):
-        if table is not None:
+    members += [_member("ranking", instance.ranking)] * is_ranked
+    members += [_member("every_switch", True)] * omits_switches
+    for key in _TABLES:
+        if (table := getattr(instance, key)) is not None:
             rows = (_member(name, [_plain(value) for value in row.tolist()]) for name, row in table.items())
             members.append(_block(key, "{}", rows))
-    members.append(_block("transitions", "[]", map(_compact, _transition_entries(instance))))
+    entries = () if omits_switches else _transition_entries(instance)
+    members.append(_block("transitions", "[]", map(_compact, entries)))
     if instance.sectors is not None:
         members.append(_block("sectors", "{}", (_member(*item) for item in instance.sectors.items())))
+    if (operated := instance.operated) is not None:
+        scheme = _member("plan", operated.plan), _member("excess", list(map(_plain, operated.excess)))
+        members.append(_block("operated", "{}", scheme))
     return "{\n  " + ",\n  ".join(members) + "\n}\n"
 
 
@@ -66,28 +84,33 @@ def _most_periods(text: str) -> int:
 
 
 def _too_many_periods(periods: int, limits: Limits) -> str:
-    return f"{periods:,} periods pass the limit of {limits.periods:,} periods. --max-periods raises it."
+    mend = f"{parameter('limits.periods')} raises it."
+    return f"{periods:,} periods pass the limit of {limits.periods:,} periods. {mend}"
 
 
 def _instance(document: Any, default_name: str, limits: Limits) -> Instance:
     _check_format(_typed(document, dict, "the whole file"))
-    _check_keys(document, _REQUIRED, _OPTIONAL)
+    _check_keys(document, _REQUIRED, (*_OPTIONAL, *_SINCE_VERSION_2))
     periods = _whole(document["periods"], '"periods"')
     if periods < 1:
         raise InputError(f'"periods" must be at least 1, not {periods}.')
     if periods > limits.periods:
         raise InputError(_too_many_periods(periods, limits))
-    entries = _typed(document["transitions"], list, '"transitions"')
+    tables = {key: _table(document, key, periods) for key in _TABLES if key in document}
     return Instance(
-        _table(document, "excess", periods),
-        [_transition(entry, f"transition {number}") for number, entry in enumerate(entries, 1)],
+        tables["excess"],
+        _transitions(document),
         permanence=_whole(document.get("permanence", 1), '"permanence"'),
         quiescence=_whole(document.get("quiescence", 1), '"quiescence"'),
         implicit_stay=_typed(document.get("implicit_stay", True), bool, '"implicit_stay"'),
         name=_typed(document.get("name", default_name), str, '"name"'),
         period_minutes=_plain(_number(document.get("period_minutes", 5), '"period_minutes"')),
         sectors=_sectors(document["sectors"]) if "sectors" in document else None,
-        deviation=_table(document, "deviation", periods) if "deviation" in document else None,
+        deviation=tables.get("deviation"),
+        ranking=_names(document.get("ranking", ["cost"]), '"ranking"'),
+        operated=_operated(document["operated"], periods) if "operated" in document else None,
+        demand=tables.get("demand"),
+        capacity=tables.get("capacity"),
         max_arcs=limits.arcs,
     )
 
@@ -103,7 +126,10 @@ def _check_format(document: dict[str, Any]) -> None:
             " Upgrade dacgraph."
         )
     if version < 1:
-        raise InputError(f'"version" must be {_VERSION}, not {version}.')
+        raise InputError(f'"version" must be 1 or 2, not {version}.')
+    for key in _SINCE_VERSION_2:
+        if version == 1 and key in document:
+            raise InputError(f'the key "{key}" needs "version": 2.')
 
 
 def _check_keys(
@@ -122,10 +148,33 @@ def _check_keys(
 def _table(document: dict[str, Any], key: str, periods: int) -> dict[str, list[float | None]]:
     table: dict[str, list[float | None]] = _typed(document[key], dict, f'"{key}"')
     for name, row in table.items():
-        place = f"{key} of {describe(name)}"
-        if len(_typed(row, list, place)) != periods:
-            raise InputError(f'{place} has {len(row)} values, and "periods" is {periods}.')
+        _row(row, f"{key} of {describe(name)}", periods)
     return table
+
+
+def _row(row: Any, place: str, periods: int) -> list[Any]:
+    values: list[Any] = _typed(row, list, place)
+    if len(values) != periods:
+        raise InputError(f'{place} has {len(values)} values, and "periods" is {periods}.')
+    return values
+
+
+def _operated(value: Any, periods: int) -> OperatedScheme:
+    _check_keys(_typed(value, dict, '"operated"'), ("plan", "excess"), (), '"operated": ')
+    plan, excess = (_row(value[key], f'"operated", "{key}"', periods) for key in ("plan", "excess"))
+    return OperatedScheme(
+        [name if name is None else _typed(name, str, '"operated", "plan"') for name in plan],
+        [math.nan if one is None else _number(one, '"operated", "excess"') for one in excess],
+    )
+
+
+def _transitions(document: dict[str, Any]) -> list[Transition] | None:
+    entries = _typed(document["transitions"], list, '"transitions"')
+    if not _typed(document.get("every_switch", False), bool, '"every_switch"'):
+        return [_transition(entry, f"transition {number}") for number, entry in enumerate(entries, 1)]
+    if entries:
+        raise InputError('with "every_switch", "transitions" must be empty.')
+    return None
 
 
 def _transition(entry: Any, place: str) -> Transition:
@@ -137,7 +186,7 @@ def _transition(entry: Any, place: str) -> Transition:
     try:
         return Transition(origin, targets, during=during, cost=cost)
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise at(place, error) from None
 
 
 def _span(value: Any, place: str) -> tuple[int, int]:

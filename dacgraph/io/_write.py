@@ -43,7 +43,7 @@ def write(
     Warns
     -----
     InputWarning
-        If the instance has a tie-break or an operated scheme, as an airspace's does. No format holds them.
+        If the instance has a tie-break or an operated scheme, and the format is not the instance file.
 
     Examples
     --------
@@ -54,17 +54,15 @@ def write(
     """
     path = Path(path)
     _write(instance, path, model, resources)
-    _report_losses(instance, path)
+    if not path.name.lower().endswith((".json", ".json.gz")):
+        _report_losses(instance, path)
 
 
 def _report_losses(instance: Instance, path: Path) -> None:
     if instance.ranking != ("cost",):
-        warn(
-            f"{path}: the tie-break is left out, so another plan may come first."
-            f" {parameter('ranking', instance.ranking)} gives an instance file the same one."
-        )
+        warn(f"{path}: the tie-break is left out, so another plan may come first. A .json file keeps it.")
     if instance.operated is not None:
-        warn(f"{path}: the operated scheme is left out")
+        warn(f"{path}: the operated scheme is left out. A .json file keeps it.")
 
 
 def _write(instance: Instance, path: Path, model: str | None, resources: Sequence[Rule]) -> None:

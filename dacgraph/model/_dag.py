@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, parameter
 from dacgraph.model._values import Transition, require_known
 from dacgraph.rcspp._network import FloatArray, IntArray
 
@@ -134,7 +134,7 @@ def build_dag(
 
 def too_many_arcs(max_arcs: int) -> InputError:
     return InputError(
-        f"the instance has more arcs than the limit of {max_arcs:,}: allow fewer, or raise --max-arcs"
+        f"the instance has more arcs than the limit of {max_arcs:,}: allow fewer, or raise {parameter('max_arcs')}"
     )
 
 

@@ -20,10 +20,9 @@ if TYPE_CHECKING:
     import rustworkx
 
 _GRAPH_ARGUMENTS = ("excess", "transitions", "implicit_stay", "max_arcs")
-_OTHER_ARGUMENTS = (
-    *("permanence", "quiescence", "name", "period_minutes"),
-    *("sectors", "deviation", "ranking", "operated", "demand", "capacity"),
-)
+_OTHER_ARGUMENTS = ("permanence", "quiescence", "name", "period_minutes", "sectors", "deviation", "ranking")
+_TRAFFIC_ARGUMENTS = ("operated", "demand", "capacity")
+_ARGUMENTS = (*_GRAPH_ARGUMENTS, *_OTHER_ARGUMENTS, *_TRAFFIC_ARGUMENTS)
 # A day that allows every switch, and has more arcs than this, stores each switch into a node only once.
 MOST_LISTED_ARCS = 4_000_000
 
@@ -136,18 +135,8 @@ class Instance:
             _leaving=leaving,
             _excess_table=table,
         )
-        self._describe(
-            permanence,
-            quiescence,
-            name,
-            period_minutes,
-            sectors,
-            deviation,
-            ranking,
-            operated,
-            demand,
-            capacity,
-        )
+        self._describe(permanence, quiescence, name, period_minutes, sectors, deviation, ranking)
+        self._describe_traffic(operated, demand, capacity)
         is_large = _arcs_of_every_switch(table) > MOST_LISTED_ARCS
         if is_large and implicit_stay and (listed is None or _is_every_switch(listed, names)):
             vars(self)["_stored"] = build_dag(
@@ -194,19 +183,12 @@ class Instance:
         sectors: Mapping[str, Sequence[str]] | None,
         deviation: Table | None,
         ranking: Sequence[str],
-        operated: OperatedScheme | None,
-        demand: Table | None,
-        capacity: Table | None,
     ) -> None:
         """Check and set all that leaves the graph as it is."""
         if not isinstance(name, str):
             raise InputError(f"name must be text, not {name!r}")
         if not (_values.is_number(period_minutes) and 0 < period_minutes < 2**31):
             raise InputError(f"period_minutes must be a number above 0, not {period_minutes!r}")
-        if operated is not None and not len(operated.plan) == len(operated.excess) == self.periods:
-            raise InputError(
-                f"the operated scheme needs a configuration and an excess for {self.periods} periods"
-            )
         vars(self).update(
             permanence=_values.whole_number("permanence", permanence, 1),
             quiescence=_values.whole_number("quiescence", quiescence, 1),
@@ -215,9 +197,13 @@ class Instance:
             sectors=None if sectors is None else MappingProxyType(_values.sector_lists(sectors, self.excess)),
             deviation=None if deviation is None else self._checked_deviation(deviation),
             ranking=_values.checked_ranking(ranking, sectors is not None),
-            operated=operated,
         )
+
+    def _describe_traffic(
+        self, operated: OperatedScheme | None, demand: Table | None, capacity: Table | None
+    ) -> None:
         vars(self).update(
+            operated=_values.checked_scheme(operated, self.periods),
             demand=_values.sector_table("demand", demand, self.sectors, self.periods),
             capacity=_values.sector_table("capacity", capacity, self.sectors, self.periods),
         )
@@ -235,21 +221,30 @@ class Instance:
     def replace(self, **changes: Any) -> Self:
         """A copy with other values for some of the constructor's parameters.
 
+        Demand and capacity are dropped where they no longer cover the periods and the sectors.
+
         Examples
         --------
         >>> Instance({"a": [0, 1, 2]}).replace(permanence=3).permanence
         3
         """
-        known = (*_GRAPH_ARGUMENTS, *_OTHER_ARGUMENTS)
-        for name in changes.keys() - known:
-            raise InputError(f'an instance has no "{name}" to replace.{did_you_mean(name, known)}')
+        for name in changes.keys() - _ARGUMENTS:
+            raise InputError(f'an instance has no "{name}" to replace.{did_you_mean(name, _ARGUMENTS)}')
+        if changes.keys() & {"excess", "sectors"}:
+            day = changes.get("excess", self.excess), changes.get("sectors", self.sectors)
+            traffic = {"demand": self.demand, "capacity": self.capacity}
+            changes = {
+                name: None for name, rows in traffic.items() if not _values.covers(rows, *day)
+            } | changes
         if changes.keys() & _GRAPH_ARGUMENTS:
             return type(self)(**self._arguments() | changes)
         copy = object.__new__(type(self))
         vars(copy).update(
             {name: value for name, value in vars(self).items() if name not in ("graph", "_sector_names")}
         )
-        copy._describe(**{name: getattr(self, name) for name in _OTHER_ARGUMENTS} | changes)
+        arguments = self._arguments() | changes
+        copy._describe(*(arguments[name] for name in _OTHER_ARGUMENTS))
+        copy._describe_traffic(*(arguments[name] for name in _TRAFFIC_ARGUMENTS))
         return copy
 
     @property
@@ -288,7 +283,8 @@ class Instance:
         """The instance of a graph laid out like `graph` or `to_networkx`, edited or built from nothing.
 
         An edge's cost is its ``weight`` or ``cost``, or its payload if that is a number. A graph that came
-        from an instance keeps that one's name, sectors, ranking and rules; otherwise both rules are 1.
+        from an instance keeps that one's other data, where it still covers every configuration. Otherwise
+        permanence and quiescence are 1.
 
         Examples
         --------
@@ -309,8 +305,7 @@ class Instance:
         return functools.partial(type(self), **plain), ()
 
     def _arguments(self) -> dict[str, Any]:
-        names = (*_GRAPH_ARGUMENTS, *_OTHER_ARGUMENTS)
-        return {name: self._listed if name == "transitions" else getattr(self, name) for name in names}
+        return {name: self._listed if name == "transitions" else getattr(self, name) for name in _ARGUMENTS}
 
     def _clock(self, period: int) -> str:
         """When a period starts."""

@@ -1,5 +1,6 @@
 """The answer of a solve."""
 
+import html
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -65,7 +66,8 @@ class Result:
     plan
         A configuration's name for each period, or `None`.
     stats
-        ``seconds``, ``labels``, the ``method``, why it was ``stopped`` if it was, and the method's own.
+        ``seconds``, ``labels``, the ``method``, why it was ``stopped`` if it was, and the method's own. If it
+        was stopped unproved, ``hardest`` may name the rule in the way, and ``advice`` say what to try.
     alternatives
         With ``best=K``, a result for each of up to K plans, best first; otherwise `None`. Each one's status
         and bound speak of the plans that do not come before it.
@@ -156,10 +158,15 @@ class Result:
         rows = self._table()
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-        return "\n".join([self._headline(), *lines])
+        return "\n".join([self._headline(), *lines, *self._advice()])
 
     def _repr_html_(self) -> str:
-        return html_table(self._headline(), self._table())
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self._advice())
+        return html_table(self._headline(), self._table()) + notes
+
+    def _advice(self) -> list[str]:
+        is_unproved = self.status in ("feasible", "unknown")
+        return [self.stats["advice"]] if is_unproved and self.stats.get("advice") else []
 
     def _headline(self) -> str:
         facts: list[str] = [self.status]

@@ -4,12 +4,12 @@ import functools
 import math
 import operator
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import final
+from typing import Any, final
 
 import attrs
 import numpy as np
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, parameter
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Row
 from dacgraph.model._step import Step
@@ -86,7 +86,7 @@ def _deviation_of(instance: Instance) -> Mapping[str, FloatArray]:
     if instance.deviation is None:
         raise InputError(
             'gamma needs to know how much higher each excess may be: add "deviation" to the instance, '
-            "or give an airspace a demand margin, such as --demand-margin 0.15"
+            f"or give an airspace a demand margin, such as {parameter('demand_margin', 0.15)}"
         )
     return instance.deviation
 
@@ -172,11 +172,19 @@ class WorstCase:
     def _to_go(self) -> dict[tuple[int, str | None], list[float]]:
         to_go: dict[tuple[int, str | None], list[float]] = {}
         for scenario in self.scenarios:
-            dag, name_of = scenario._dag, scenario._node_name
-            network = Network(dag.offsets, dag.heads, dag.costs, 0, dag.sink, dag.levels, int, name_of)
-            for node, distance in enumerate(network.dag_distances(dag.costs).tolist()):
-                to_go.setdefault(name_of(node), []).append(distance)
+            for node, distance in enumerate(_distances_to_sink(scenario).tolist()):
+                to_go.setdefault(scenario._node_name(node), []).append(distance)
         return to_go
+
+
+def _distances_to_sink(day: Instance) -> FloatArray:
+    dag = day._stored
+    if dag.is_shared:
+        least = np.fmin.reduce(day._excess_table, axis=0, initial=math.inf)
+        distances: FloatArray = np.append(np.cumsum(least[::-1])[::-1], [0, 0])[dag.period_of]
+        return distances
+    network = Network(dag.offsets, dag.heads, dag.costs, 0, dag.sink, dag.levels, int, day._node_name)
+    return network.dag_distances(dag.costs)
 
 
 def average(instances: Iterable[Instance], weights: Sequence[float] | None = None) -> Instance:
@@ -186,7 +194,8 @@ def average(instances: Iterable[Instance], weights: Sequence[float] | None = Non
     ----------
     instances
         The scenarios. They have the same periods, configurations, availability, transitions, sectors and
-        rules, and differ in their excess. Deviations and the operated scheme are not carried over.
+        rules, and differ in their excess. Demand and capacity are averaged too, if all have them.
+        Deviations and the operated scheme are not carried over.
     weights
         How likely each one is, on any scale. By default, all are equally likely.
 
@@ -210,11 +219,23 @@ def average(instances: Iterable[Instance], weights: Sequence[float] | None = Non
                 raise _mismatch(first, scenario, place, f"its {rule} is {getattr(scenario, rule)}")
         if _sector_sets(scenario) != _sector_sets(first):
             raise _mismatch(first, scenario, place, "its configurations have other sectors")
-    excess = {
-        name: np.average([scenario.excess[name] for scenario in scenarios], axis=0, weights=shares)
-        for name in first.configurations
+    means = {
+        key: _mean([getattr(scenario, key) for scenario in scenarios], shares)
+        for key in ("excess", "demand", "capacity")
     }
-    return first.replace(excess=excess, name=f"average of {len(scenarios)}", deviation=None, operated=None)
+    return first.replace(**means, name=f"average of {len(scenarios)}", deviation=None, operated=None)
+
+
+def _mean(tables: Sequence[Any], shares: Sequence[float]) -> dict[str, FloatArray] | None:
+    if None in tables:
+        return None
+    names = [name for name in tables[0] if all(name in table for table in tables)]
+    rows = {name: np.array([table[name] for table in tables]) for name in names}
+    # What all scenarios agree on is kept exactly: a capacity that is met must not be passed by rounding.
+    return {
+        name: np.where((row == row[0]).all(axis=0), row[0], np.average(row, axis=0, weights=shares))
+        for name, row in rows.items()
+    }
 
 
 def _sector_sets(instance: Instance) -> dict[str, set[str]]:
@@ -243,7 +264,9 @@ def _difference(instance: Instance, scenario: Instance) -> str | None:
             return f'"{name}" is available in period {period} in only one of them'
     if scenario.configurations != instance.configurations:
         scenario = scenario.replace(excess={name: scenario.excess[name] for name in instance.configurations})
-    ours, theirs = instance._dag, scenario._dag
+    ours, theirs = instance._stored, scenario._stored
+    if ours.is_shared != theirs.is_shared:
+        ours, theirs = instance._dag, scenario._dag
     if not (np.array_equal(ours.offsets, theirs.offsets) and np.array_equal(ours.heads, theirs.heads)):
         return "it has other transitions"
     gaps = theirs.by_node(scenario._excess_table) - ours.by_node(instance._excess_table)

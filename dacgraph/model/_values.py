@@ -204,3 +204,20 @@ def sector_table(
     for number, period in np.argwhere(np.isnan(table))[:1].tolist():
         raise InputError(f'{title} of "{list(rows)[number]}", period {period + 1}: a number is needed')
     return MappingProxyType(dict(zip(rows, table, strict=True)))
+
+
+def covers(rows: Mapping[str, FloatArray] | None, excess: Any, sectors: Any) -> bool:
+    """Whether a table by sector suits a day's `excess` and `sectors`, which are not checked yet."""
+    try:
+        lengths = {len(row) for row in (*(rows or {}).values(), *excess.values())}
+        return rows is not None and len(lengths) == 1 and set().union(*sectors.values()) <= rows.keys()
+    except (AttributeError, TypeError):
+        return False
+
+
+def checked_scheme(operated: OperatedScheme | None, periods: int) -> OperatedScheme | None:
+    if operated is not None:
+        if not len(operated.plan) == len(operated.excess) == periods:
+            raise InputError(f"the operated scheme needs a configuration and an excess for {periods} periods")
+        _number_row("the operated scheme's excess", operated.excess)
+    return operated

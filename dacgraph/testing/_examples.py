@@ -15,7 +15,7 @@ from dacgraph.rcspp._composite import ability
 from dacgraph.rcspp._protocols import AnyResource, Arc
 from dacgraph.testing._oracle import next_steps
 from dacgraph.testing._state_laws import contents
-from dacgraph.testing._strategies import _AMOUNTS, _SECTORS, graphs, instances
+from dacgraph.testing._strategies import _AMOUNTS, _SECTORS, graphs, instances, traffic
 from dacgraph.testing._subjects import Day, Subject, subject_of
 
 # Periods and configurations. On these, limits of the size that planners use are reached.
@@ -34,7 +34,7 @@ def given_subjects(on: Any, count: int, seed: int) -> list[Subject]:
 def default_subjects(resources: Sequence[AnyResource], count: int, seed: int) -> Iterator[Subject]:
     """Small days and then long ones; or small graphs, for rules that read arcs.
 
-    Any text that a rule holds may be the name of a configuration, a sector or an edge attribute, so the
+    Any text in a rule or its functions may be the name of a configuration, a sector or an edge attribute, so the
     examples are given those names.
     """
     texts = tuple(dict.fromkeys(part for part in contents(resources) if isinstance(part, str) and part))
@@ -49,7 +49,10 @@ def default_subjects(resources: Sequence[AnyResource], count: int, seed: int) ->
     long_days = (_long_day(periods, names[:size], seed) for periods, size in _LONG_DAYS)
     for day in itertools.chain(_small_days(names, count, seed), long_days):
         renamed = {name: [sectors[one] for one in opened] for name, opened in (day.sectors or {}).items()}
-        yield Day(day.replace(sectors=renamed))
+        demand, capacity = (
+            {sectors[one]: row for one, row in (rows or {}).items()} for rows in (day.demand, day.capacity)
+        )
+        yield Day(day.replace(sectors=renamed, demand=demand, capacity=capacity))
 
 
 def _drawn(strategy: st.SearchStrategy[Any], count: int, seed: int) -> list[Subject]:
@@ -90,14 +93,13 @@ def _long_day(periods: int, names: Sequence[str], seed: int) -> Instance:
     generator = random.Random(seed)
     excess, deviation = ({name: generator.choices(_AMOUNTS, k=periods) for name in names} for _ in range(2))
     sectors = dict(zip(names, [_SECTORS[:1], _SECTORS[1:], _SECTORS[:2]], strict=False))
-    return Instance(
-        excess, permanence=3, quiescence=min(12, periods // 3), sectors=sectors, deviation=deviation
-    )
+    day = Instance(excess, sectors=sectors, deviation=deviation, **traffic(periods, seed))
+    return day.replace(permanence=3, quiescence=min(12, periods // 3))
 
 
 def _reads_arcs(resource: AnyResource) -> bool:
     """Whether the resource asks a step for something that only an arc has."""
-    day = Instance({"a": [0]}, sectors={"a": ["N"]}, deviation={"a": [0]})
+    day = Instance({"a": [0]}, sectors={"a": ["N"]}, deviation={"a": [0]}, **traffic(1, 0))
     error = _error_on(resource, next(next_steps(day, ())))
     return isinstance(error, AttributeError) and error.name in ("tail", "head", "data", "key")
 

@@ -168,7 +168,7 @@ def _smaller_path_problems(problem: PathProblem) -> Iterator[PathProblem]:
 _DAYS = ProblemKind(
     solutions=all_plans,
     cost=_plan_cost,
-    size=lambda day: day.sink + 1 + len(day._dag.heads),
+    size=lambda day: day.sink + 1 + day._arc_count,
     smaller=simpler_days,
 )
 _PATHS = ProblemKind(

@@ -10,6 +10,7 @@ from dacgraph.rcspp._network import FloatArray
 
 _MOST_CELLS_ONE_BY_ONE = 40
 _MOST_CELLS_SHOWN = 200
+_BY_SECTOR = ("demand", "capacity")
 
 
 def simpler_days(day: Instance) -> Iterator[Instance]:
@@ -39,11 +40,16 @@ def _changes(day: Instance) -> Iterator[dict[str, Any]]:
     for rule in ("permanence", "quiescence"):
         for shorter in sorted({1, getattr(day, rule) - 1} & set(range(1, getattr(day, rule)))):
             yield {rule: shorter}
-    for optional in ("deviation", "sectors"):
+    for optional in ("deviation", *_BY_SECTOR, "sectors"):
         if getattr(day, optional) is not None:
             yield {optional: None}
     yield from ({"excess": table} for table in _simpler_tables(day.excess, day.deviation is None))
     yield from ({"deviation": table} for table in _simpler_tables(day.deviation or {}, True))
+    for figure in _BY_SECTOR:
+        rows = getattr(day, figure) or {}
+        for unused in (sector for sector in rows if sector not in day._sector_names):
+            yield {figure: {sector: row for sector, row in rows.items() if sector != unused}}
+        yield from ({figure: table} for table in _simpler_tables(rows, False))
     for name, sectors in (day.sectors or {}).items():
         for place in range(len(sectors)) if len(sectors) > 1 else ():
             yield {"sectors": {**(day.sectors or {}), name: sectors[:place] + sectors[place + 1 :]}}
@@ -82,11 +88,8 @@ def _without_periods(day: Instance, first: int, count: int) -> dict[str, Any]:
         )
         for one in day.transitions
     ]
-    return {
-        "excess": cut(day.excess),
-        "deviation": day.deviation and cut(day.deviation),
-        "transitions": transitions,
-    }
+    tables = {table: getattr(day, table) for table in ("excess", "deviation", *_BY_SECTOR)}
+    return {table: rows and cut(rows) for table, rows in tables.items()} | {"transitions": transitions}
 
 
 def _simpler_tables(rows: Mapping[str, FloatArray], may_fill_gaps: bool) -> Iterator[dict[str, list[float]]]:
@@ -119,8 +122,9 @@ def as_code(day: Instance) -> str:
     ]
     if day.sectors is not None:
         arguments.append(f"sectors={dict(day.sectors)}")
-    if day.deviation is not None:
-        arguments.append(f"deviation={_table_code(day.deviation)}")
+    for table in ("deviation", *_BY_SECTOR):
+        if (rows := getattr(day, table)) is not None:
+            arguments.append(f"{table}={_table_code(rows)}")
     code = f"Instance({', '.join(arguments)})"
     return code if code.count(",") <= _MOST_CELLS_SHOWN else f"{day!r}, which is the error's example"
 

@@ -12,7 +12,7 @@ _DEEPEST, _PATHS_WATCHED = 5, 12
 
 
 def contents(value: Any, depth: int = 0) -> Iterator[Any]:
-    """The numbers and texts within a value, through its containers and attributes."""
+    """The numbers and texts within a value, through its containers, attributes and functions."""
     if isinstance(value, str | int | float | None):
         yield value
     elif depth < _DEEPEST and not isinstance(value, type | types.ModuleType):
@@ -25,6 +25,9 @@ def _parts(value: Any) -> list[Any]:
         return [*value.keys(), *value.values()]
     if isinstance(value, tuple | list | Set):
         return list(value)
+    if isinstance(value, types.FunctionType):
+        constants = [one for one in value.__code__.co_consts if one != value.__doc__]
+        return [*constants, *(cell.cell_contents for cell in value.__closure__ or ())]
     slots = [name for cls in type(value).__mro__ for name in getattr(cls, "__slots__", ())]
     return [
         getattr(value, name, None) for name in (*getattr(value, "__dict__", ()), *slots) if name[:2] != "__"

@@ -1,5 +1,6 @@
 """Hypothesis strategies for small days and small graphs."""
 
+import random
 import string
 from collections.abc import Sequence
 from typing import Any
@@ -13,6 +14,8 @@ from dacgraph.model._values import Transition, whole_number
 # Sums of these are exact in floating point, so ties are true ties. The first is what shrinking aims for.
 _AMOUNTS = (0, 1, 2, 3, 5, 9, 0.5, 1.25)
 _SECTORS = ("N", "E", "S", "W")
+# Every load is exact in floating point, and some are just 1.
+_DEMANDS, _CAPACITIES = (0, 4, 10, 16, 20, 25, 32, 40, 64), (16, 32, 32)
 _RARELY = st.sampled_from([False, False, False, True])
 
 
@@ -28,15 +31,16 @@ def instances(
 ) -> st.SearchStrategy[Instance]:
     """A Hypothesis strategy for days that are small enough for `all_plans`.
 
-    They have gaps in availability, tied costs, timed and priced transitions, missing stays, sectors and
-    deviations, and some have no plan. They shrink towards a short day on which all is allowed and free.
+    They have gaps in availability, tied costs, timed and priced transitions, missing stays, sectors, demand,
+    capacity and deviations, and some have no plan. They shrink towards a short day on which all is allowed
+    and free.
 
     Parameters
     ----------
     min_periods, max_periods, min_configurations, max_configurations
         The range of sizes.
     max_permanence, max_quiescence
-        The longest that the two rules get. 1 turns a rule off.
+        The longest that permanence and quiescence get. 1 turns one off.
     names
         What to call the configurations, in order.
 
@@ -93,7 +97,17 @@ def _days(
         implicit_stay=implicit_stay,
         sectors={name: draw(opened) for name in names},
         deviation={name: draw(rows) for name in names},
+        **traffic(periods, draw(st.integers(0, 2**16))),
     )
+
+
+def traffic(periods: int, seed: int) -> dict[str, Any]:
+    """Demand and capacity for every sector. From a seed, since a draw for each figure would be slow."""
+    generator = random.Random(seed)
+    return {
+        figure: {sector: generator.choices(values, k=periods) for sector in _SECTORS}
+        for figure, values in (("demand", _DEMANDS), ("capacity", _CAPACITIES))
+    }
 
 
 @st.composite

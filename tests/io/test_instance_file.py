@@ -47,6 +47,15 @@ def test_a_stored_file_of_version_1_keeps_its_meaning():
     assert (result.cost, list(result.plan)) == (1.25, ["whole", "whole", "split", "split", "whole"])
 
 
+def test_a_stored_file_of_version_2_keeps_its_meaning():
+    instance = dacgraph.read(STORED.with_name("version-2.json"))
+    assert instance.ranking == ("cost", "sector-periods", "switches")
+    assert (instance.demand["BAY"].tolist(), instance.capacity["SOUTH"][4]) == ([8, 11, 17, 16.5, 9], 2)
+    assert instance.operated.plan == ("whole", "whole", "whole", "split", None)
+    result = dacgraph.solve(instance)
+    assert (result.cost, result.sector_periods, result.operated_excess) == (1, 7, 8)
+
+
 def test_defaults(read):
     least = {"format": "dacgraph-instance", "version": 1, "periods": 1, "excess": {"a": [0]}}
     instance = read(json.dumps(least | {"transitions": []}), name="monday.v2.json")
@@ -99,7 +108,17 @@ REFUSALS = {
     "negative excess": (with_excess("-1"), 'excess of "whole", period 4'),
     "half a character": (changed(name="\ud800"), "surrogate"),
     "nesting": ("[" * 100_000, "line 1, column 33: the JSON nesting passes the limit of 32"),
-    "later version": (changed(version=2, novelty=1), "version 2 is later than version 1"),
+    "later version": (changed(version=3, novelty=1), "version 3 is later than version 2"),
+    "later key": (changed(ranking=["cost"]), 'the key "ranking" needs "version": 2'),
+    "unknown measure": (changed(version=2, ranking=["cost", "switch"]), 'Did you mean "switches"?'),
+    "missing sector": (changed(version=2, demand={"BAY": [0] * 5}), 'demand: sector "NORTH" is missing'),
+    "short capacity": (changed(version=2, capacity={"BAY": [0]}), 'capacity of "BAY" has 1 values'),
+    "half a scheme": (changed(version=2, operated={"plan": []}), '"operated": the key "excess" is missing'),
+    "negative scheme": (
+        changed(version=2, operated={"plan": [None] * 5, "excess": [0, -1, 0, 0, 0]}),
+        "the operated scheme's excess, period 2",
+    ),
+    "every switch and a list": (changed(version=2, every_switch=True), '"transitions" must be empty'),
     "other format": (changed(format="geojson"), '"format" must be "dacgraph-instance"'),
     "unknown key": (changed(permanance=2), 'unknown key "permanance". Did you mean "permanence"?'),
     "missing key": (TEXT.replace('"periods": 5,', ""), 'the key "periods" is missing'),

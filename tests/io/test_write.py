@@ -1,3 +1,5 @@
+import json
+
 import highspy
 import networkx as nx
 import numpy as np
@@ -6,6 +8,7 @@ import pytest
 import dacgraph
 from dacgraph import InputError, Instance
 from dacgraph.airspace import InputWarning
+from dacgraph.io import Limits
 from tests.io.test_instance_file import STORED
 
 
@@ -84,13 +87,36 @@ def test_graphml_refuses_a_name_that_xml_cannot_hold(tmp_path):
         dacgraph.write(Instance({"a\x01": [0]}), tmp_path / "day.graphml")
 
 
-def test_what_no_format_holds_is_reported(tmp_path):
+def test_what_only_the_instance_file_holds_is_reported(tmp_path):
     day = Instance({"a": [0]}, ranking=("cost", "switches"), operated=dacgraph.OperatedScheme(["a"], [0]))
     with pytest.warns(InputWarning) as caught:
-        dacgraph.write(day, tmp_path / "day.json")
+        dacgraph.write(day, tmp_path / "day.graphml")
     tie_break, operated = (str(each.message) for each in caught)
-    assert 'ranking=["cost", "switches"]' in tie_break
-    assert "day.json: the operated scheme is left out" in operated
+    assert "the tie-break is left out" in tie_break
+    assert "day.graphml: the operated scheme is left out" in operated
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kept", ["ranking", "demand", "capacity", "operated", None])
+def test_version_2_is_written_only_where_it_is_needed(tmp_path, kept):
+    plain = {"ranking": ["cost"], "demand": None, "capacity": None, "operated": None}
+    day = dacgraph.read(STORED.with_name("version-2.json"))
+    day = day.replace(**{key: value for key, value in plain.items() if key != kept})
+    dacgraph.write(day, tmp_path / "day.json")
+    assert json.loads((tmp_path / "day.json").read_text())["version"] == (2 if kept else 1)
+    copy = dacgraph.read(tmp_path / "day.json")
+    for key in plain:
+        assert repr(getattr(copy, key)) == repr(getattr(day, key))
+
+
+@pytest.mark.parametrize("ranking", [["cost"], ["cost", "switches"]])
+def test_a_large_catalogue_goes_through_a_file_without_its_arcs(tmp_path, ranking):
+    day = Instance({f"c{number}": [number] * 20 for number in range(501)}, ranking=ranking)
+    dacgraph.write(day, tmp_path / "day.json")
+    copy = dacgraph.read(tmp_path / "day.json", limits=Limits(arcs=30_000))
+    assert repr(copy) == repr(day)
+    assert "_dag" not in vars(day)
+    assert ((tmp_path / "day.json").stat().st_size < 100_000) == ("switches" in ranking)
 
 
 def test_names_from_a_numpy_array_are_written(tmp_path):
