@@ -68,10 +68,13 @@ def _report_losses(instance: Instance, path: Path) -> None:
 def _write(instance: Instance, path: Path, model: str | None, resources: Sequence[Rule]) -> None:
     name = path.name.lower()
     if name.endswith((".mps", ".lp")):
-        from dacgraph.solvers._ilp._export import write_model
+        from dacgraph.solvers._ilp._export import model_text
 
-        with atomic_path(path) as draft:
-            write_model(instance, resources, "ilp-tight" if model is None else model, draft)
+        text = model_text(
+            instance, resources, "ilp-tight" if model is None else model, as_lp=name.endswith(".lp")
+        )
+        with atomic_path(path) as draft, draft.open("w", encoding="ascii", newline="") as file:
+            file.writelines(text)
         return
     suffix = next((suffix for suffix in _WRITERS if name.endswith(suffix)), None)
     if suffix is None:

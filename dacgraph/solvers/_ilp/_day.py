@@ -1,38 +1,71 @@
 """A problem as arrays alone, which another process can be sent and a model can be built from."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
 from typing import Self
 
 import attrs
 import numpy as np
 
 from dacgraph._errors import InputError
+from dacgraph.model._check import Replay
 from dacgraph.model._dag import BoolArray, Dag
 from dacgraph.model._protocols import Rule
+from dacgraph.rcspp._bounds._tables import Sum, Table
 from dacgraph.rcspp._composite import ability, describe
+from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import FloatArray, IntArray
 from dacgraph.solvers._ilp._rows import StatedRows, rows_of
-from dacgraph.solvers._problem import ArcBudget, Problem
+from dacgraph.solvers._problem import Problem
 
-# Costs closer than 1e-9 of their size are equal. Half of that is kept in hand.
-EQUAL = 5e-10
+# In the tables of one rule. Each may become a variable.
+MOST_MOVES = 5_000_000
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class Day:
     dag: Dag
-    weights: FloatArray
+    weights: FloatArray  # the objective by arc, and infinite where the arc is forbidden
     permanence: IntArray  # by configuration, as is quiescence
     quiescence: IntArray
-    budgets: tuple[ArcBudget, ...]
+    budgets: tuple[Sum, ...]
     rules: tuple[StatedRows, ...]
+    tables: tuple[Table, ...]
+    # What penalties add to: 0 for the objective, n for the nth budget, or `None`.
+    charged: int | None = 0
+    # The names of the rules that have no linear form.
+    left_out: tuple[str, ...] = ()
     # Sets of nodes that may not all be active.
     exclusions: tuple[IntArray, ...] = ()
+
+    @property
+    def is_soft(self) -> bool:
+        return any(rule.penalty.any() for rule in self.rules) or any(t.automaton.is_soft for t in self.tables)
+
+    @property
+    def size(self) -> int:
+        """Roughly, the number of terms in a model."""
+        arcs, windows = self.weights < math.inf, int(self.permanence.max() + self.quiescence.max())
+        nodes = np.count_nonzero(np.bincount(self.dag.heads[arcs]))
+        stated = sum(len(terms.rows) for one in self.rules for terms in (one.active, one.starts, one.own))
+        moves = sum(table.automaton.cells for table in self.tables)
+        return int(arcs.sum()) + nodes * (windows + 6) + stated + 3 * moves
 
     def without(self, arcs: BoolArray) -> Self:
         """Forbid the arcs of a mask."""
         return attrs.evolve(self, weights=np.where(arcs, math.inf, self.weights))
+
+    def ranked(self, problem: Problem, limits: Sequence[float]) -> Self:
+        """With the first measures of the ranking held to `limits`, and the next one as the objective."""
+        is_open, names = self.weights < math.inf, problem.ranking[: len(limits) + 1]
+        cost = np.where(is_open, self.weights, 0)
+        *held, objective = (cost if name == "cost" else problem.counts(name) for name in names)
+        return attrs.evolve(
+            self,
+            weights=np.where(is_open, objective, math.inf),
+            budgets=(*map(Sum, names, held, limits), *self.budgets),
+            charged=(names.index("cost") + 1) % len(names) if "cost" in names else None,
+        )
 
     def least_by_period(self, amounts: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The least amount on the arcs that leave each period from 0, and each arc's amount above it.
@@ -47,33 +80,58 @@ class Day:
         return least, above
 
 
-def are_whole(values: FloatArray) -> bool:
-    return bool((values == np.floor(values)).all())
-
-
-def supports(problem: Problem) -> bool:
-    """Whether the integer models can state every resource."""
-    return all(map(_is_linear, problem.resources))
-
-
-def day_of(problem: Problem, should_stop: Callable[[], bool] = lambda: False) -> Day:
-    """Resources make their rows in Python, which can be slow, so a stop raises `StoppedError`."""
-    for resource in problem.resources:
-        if not _is_linear(resource):
-            raise InputError(
-                f"the integer models cannot honour {describe(resource)}, which has no rows(): "
-                "add that method, or solve by labels"
+def day_of(problem: Problem, monitor: Monitor, *, may_relax: bool = False) -> Day:
+    """Rows and tables are made in Python, which can be slow, so a stop raises `StoppedError`."""
+    forms, left_out = list[StatedRows | Table | None](), list[str]()
+    for rule in problem.rules:
+        own = list(_forms_of(problem, rule, monitor))
+        moves = sum(form.automaton.cells for form in own if isinstance(form, Table))
+        if None not in own and moves <= MOST_MOVES:
+            forms += own
+        elif may_relax:
+            left_out.append(describe(rule))
+        else:
+            cause = (
+                "it has too many states for a table, or fails on some step"
+                if None in own
+                else f"its table has {moves:,} moves, where the limit is {MOST_MOVES:,}"
             )
-    stating = (rule for rule in problem.resources if not isinstance(rule, ArcBudget))
+            raise InputError(
+                f"the integer models cannot honour {describe(rule)}: {cause}. "
+                'Give it a rows() method, or solve by the method "auto".'
+            )
     return Day(
-        dag=problem.instance._dag,
+        dag=problem.dag,
         weights=problem.weights,
         permanence=problem.by_configuration(problem.permanence),
         quiescence=problem.by_configuration(problem.quiescence),
-        budgets=tuple(rule for rule in problem.resources if isinstance(rule, ArcBudget)),
-        rules=tuple(rows_of(rule, problem.instance, should_stop) for rule in stating),
+        budgets=tuple(budget.sum for budget in problem.budgets),
+        rules=tuple(form for form in forms if isinstance(form, StatedRows)),
+        tables=tuple(form for form in forms if isinstance(form, Table)),
+        left_out=tuple(left_out),
     )
 
 
-def _is_linear(resource: Rule) -> bool:
-    return isinstance(resource, ArcBudget) or ability(resource, "rows") is not None
+def _forms_of(problem: Problem, rule: Rule, monitor: Monitor) -> Iterator[StatedRows | Table | None]:
+    """Rows speak of a whole day that keeps the rule. Any other piece needs its table."""
+    day = problem.instance
+    if ability(rule, "rows"):
+        yield rows_of(rule, day, monitor)
+        return
+    for piece in problem.tables.pieces(rule):
+        past = piece.past
+        if (
+            ability(piece.rule, "rows")
+            and (piece.first, piece.last) == (len(past) + 1, day.periods)
+            and not (replay := Replay(piece.rule, past, is_finished=False)).forbidden
+        ):
+            stated = rows_of(piece.rule, day, monitor, past, replay.penalty)
+            is_available = (
+                s.instance._stored.node_at[s.period - 1, day._number_of[s.configuration]] for s in past
+            )
+            # Rows need not foresee a past that used what was not available.
+            tables = None if min(is_available, default=0) >= 0 else problem.tables.every_table(piece)
+            yield from [stated] if tables is None else tables
+        else:
+            tables = problem.tables.every_table(piece)
+            yield from [None] if tables is None else tables

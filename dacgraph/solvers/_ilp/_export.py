@@ -1,41 +1,131 @@
-"""An integer model as an MPS or LP file, for another solver."""
+"""An integer model as an MPS or LP file, for another solver.
 
+HiGHS has writers, but they do not notice a full disk, and GLPK rejects their empty sums.
+"""
+
+import itertools
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
+from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from dacgraph._errors import InputError, did_you_mean
 from dacgraph.model._check import validated
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Rule
+from dacgraph.rcspp._monitor import Monitor
+from dacgraph.rcspp._network import FloatArray, IntArray
 from dacgraph.solvers._ilp._day import day_of
-from dacgraph.solvers._ilp._matrix import Block, Matrix
+from dacgraph.solvers._ilp._matrix import Block, Matrix, ranges
 from dacgraph.solvers._ilp._model import Form, formulate
 from dacgraph.solvers._problem import problem_of
 
 _FORMS = {"ilp": Form.THESIS, "ilp-tight": Form.TIGHT}
-_LONGEST_NAME = 64
+_LONGEST_NAME, _TERMS_IN_A_LINE = 64, 3
 _SMALLEST_COEFFICIENT, _LARGEST_COEFFICIENT, _INFINITE = 1e-9, 1e15, 1e20
+# As a part of the numbers that it was probably worked out from.
+_RESIDUE = 1e-11
 
 
-def write_model(instance: Instance, resources: Sequence[Rule], model: str, path: Path) -> None:
-    """Write in the format of the path's suffix. The objective is the plan's cost, in its own units."""
+class _Side(NamedTuple):
+    """A row with one limit. Not every solver reads a row with two."""
+
+    row: int
+    name: str
+    sense: str
+    limit: float
+
+
+def model_text(instance: Instance, resources: Sequence[Rule], model: str, *, as_lp: bool) -> Iterator[str]:
+    """The file, bit by bit. The objective is the plan's cost, in its own units."""
     if model not in _FORMS:
         raise InputError(
             f'there is no model "{model}": choose "ilp" or "ilp-tight".{did_you_mean(model, _FORMS)}'
         )
-    matrix = formulate(day_of(problem_of(instance, validated(instance, resources))), _FORMS[model]).matrix
+    monitor = Monitor(memory_limit=None)
+    day = day_of(problem_of(instance, validated(instance, resources), monitor), monitor)
+    matrix = _without_residues(formulate(day, _FORMS[model]).matrix)
     _require_usual_numbers(matrix)
-    highs, names = matrix.loaded(), _safe_names(instance.configurations)
-    for column, name in enumerate(_labels(matrix.column_blocks, names)):
-        highs.passColName(column, name)
-    for row, name in enumerate(_labels(matrix.row_blocks.values(), names)):
-        highs.passRowName(row, name)
-    if highs.writeModel(str(path)).name == "kError":
-        raise OSError("HiGHS could not write the model")
+    names = _safe_names(instance.configurations)
+    sides = list(_sides(matrix, _labels(matrix.row_blocks.values(), names)))
+    return (_lp if as_lp else _mps)(matrix, list(_labels(matrix.column_blocks, names)), sides)
+
+
+def _lp(matrix: Matrix, names: list[str], sides: list[_Side]) -> Iterator[str]:
+    def total(columns: IntArray, values: FloatArray) -> str:
+        pairs = zip(values.tolist(), columns.tolist(), strict=True)
+        terms = [f"{_number(value)} {names[column]}" for value, column in pairs]
+        lines = (" ".join(terms[at : at + _TERMS_IN_A_LINE]) for at in range(0, len(terms), _TERMS_IN_A_LINE))
+        return "\n  ".join(lines) or f"0 {names[0] if names else 'nothing'}"
+
+    paid, firsts = np.flatnonzero(matrix.costs), matrix.firsts.tolist()
+    yield f"min\n obj: {total(paid, matrix.costs[paid])}\nst\n"
+    for row, name, sense, limit in sides:
+        terms = slice(firsts[row], firsts[row + 1])
+        yield f" {name}: {total(matrix.columns[terms], matrix.values[terms])} {sense} {_number(limit)}\n"
+    yield "binary\n" * bool(matrix.is_whole.any())
+    yield from (f" {name}\n" for name in itertools.compress(names, matrix.is_whole))
+    yield "end\n"
+
+
+def _mps(matrix: Matrix, names: list[str], sides: list[_Side]) -> Iterator[str]:
+    def entry(first: str, second: str, value: float) -> str:
+        return f"    {first:<8}  {second:<8}  {_number(value).removeprefix('+')}\n"
+
+    yield "NAME          dacgraph\nROWS\n N  obj\n"
+    yield from (f" {dict(zip('<>=', 'LGE', strict=True))[side.sense[0]]}  {side.name}\n" for side in sides)
+    rows = np.array([side.row for side in sides])
+    places, terms = ranges(matrix.firsts[rows], matrix.firsts[rows + 1])
+    order = np.argsort(matrix.columns[terms], kind="stable")
+    entries = zip(places[order].tolist(), matrix.values[terms[order]].tolist(), strict=True)
+    counts = np.bincount(matrix.columns[terms], minlength=len(names)).tolist()
+    yield "COLUMNS\n"
+    for is_whole, columns in itertools.groupby(range(len(names)), matrix.is_whole.item):
+        yield "    MARKER    'MARKER'                 'INTORG'\n" * is_whole
+        for column in columns:
+            if matrix.costs[column] or not counts[column]:
+                yield entry(names[column], "obj", matrix.costs.item(column))
+            for place, value in itertools.islice(entries, counts[column]):
+                yield entry(names[column], sides[place].name, value)
+        yield "    MARKER    'MARKER'                 'INTEND'\n" * is_whole
+    yield "RHS\n"
+    yield from (entry("RHS", side.name, side.limit) for side in sides if side.limit)
+    yield "BOUNDS\n"
+    yield from (f" BV BOUND     {name}\n" for name in itertools.compress(names, matrix.is_whole))
+    yield "ENDATA\n"
+
+
+def _number(value: float) -> str:
+    """The fewest digits that read back as the same number."""
+    return f"{value:+}".removesuffix(".0")
+
+
+def _sides(matrix: Matrix, names: Iterable[str]) -> Iterator[_Side]:
+    for row, (name, lower, upper) in enumerate(
+        zip(names, matrix.lower.tolist(), matrix.upper.tolist(), strict=True)
+    ):
+        if lower == upper:
+            yield _Side(row, name, "=", upper)
+            continue
+        if lower > -math.inf:
+            yield _Side(row, name + "_lower" * (upper < math.inf), ">=", lower)
+        if upper < math.inf:
+            yield _Side(row, name, "<=", upper)
+
+
+def _without_residues(matrix: Matrix) -> Matrix:
+    """What rounding has left of a difference, as in 0.1 + 0.2 - 0.3. A penalty's rows hold costs."""
+    is_unbounded, sizes = matrix.is_unbounded[matrix.columns], abs(matrix.values)
+    usual, soft = matrix.largest_by_row(~is_unbounded), matrix.rows[is_unbounded]
+    usual[soft] = np.maximum(usual[soft], matrix.costs[matrix.is_whole].max(initial=0))
+    kept = is_unbounded | (sizes > np.minimum(_RESIDUE * usual[matrix.rows], _SMALLEST_COEFFICIENT))
+    return attrs.evolve(
+        matrix, rows=matrix.rows[kept], columns=matrix.columns[kept], values=matrix.values[kept]
+    )
 
 
 def _require_usual_numbers(matrix: Matrix) -> None:

@@ -1,7 +1,6 @@
 """A linear model with named blocks of columns and rows, put together from arrays."""
 
 import math
-from typing import Any
 
 import attrs
 import numpy as np
@@ -25,10 +24,11 @@ class Block:
 
 @attrs.frozen(eq=False, kw_only=True)
 class Matrix:
-    """Minimise over columns >= 0, binary unless continuous. The terms are sorted by row."""
+    """Minimise over columns >= 0, which are at most 1 unless unbounded. The terms are sorted by row."""
 
     costs: FloatArray
-    is_continuous: BoolArray
+    is_whole: BoolArray
+    is_unbounded: BoolArray
     rows: IntArray
     columns: IntArray
     values: FloatArray
@@ -37,22 +37,19 @@ class Matrix:
     column_blocks: tuple[Block, ...]
     row_blocks: dict[str, Block]
 
-    def loaded(self, *, relaxed: bool = False) -> Any:
-        """A silent HiGHS that holds this model, or its linear relaxation."""
-        import highspy
+    @property
+    def firsts(self) -> IntArray:
+        """Each row's first term, then the number of terms."""
+        return np.searchsorted(self.rows, np.arange(len(self.lower) + 1))
 
-        highs = highspy.Highs()
-        highs.silent()
-        width, height = len(self.costs), len(self.lower)
-        status = highs.passModel(
-            *(width, height, len(self.values), highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize, 0),
-            *(self.costs, np.zeros(width), np.where(self.is_continuous, math.inf, 1), self.lower, self.upper),
-            *(np.searchsorted(self.rows, np.arange(height)), self.columns, self.values),
-            ~self.is_continuous & (not relaxed),
-        )
-        if status == highspy.HighsStatus.kError:
-            raise OverflowError("HiGHS refuses the model: a number in it is too large")
-        return highs
+    def largest_by_row(self, terms: BoolArray | slice) -> FloatArray:
+        largest = np.zeros(len(self.lower))
+        np.maximum.at(largest, self.rows[terms], np.abs(self.values[terms]))
+        return largest
+
+
+def numbers_to(size: int) -> IntArray:
+    return np.arange(1, size + 1)
 
 
 def ranges(firsts: IntArray, ends: IntArray) -> tuple[IntArray, IntArray]:
@@ -68,7 +65,7 @@ class Builder:
     def __init__(self) -> None:
         self._column_blocks: list[Block] = []
         self._row_blocks: dict[str, Block] = {}
-        self._columns: list[tuple[FloatArray, BoolArray]] = []
+        self._columns: list[tuple[FloatArray, BoolArray, BoolArray]] = []
         self._limits: list[tuple[FloatArray, FloatArray]] = []
         self._terms: list[tuple[IntArray, IntArray, FloatArray]] = []
         self._width = self._height = 0
@@ -79,12 +76,14 @@ class Builder:
         numbers: IntArray,
         *configurations: IntArray,
         costs: ArrayLike,
-        continuous: bool = False,
+        is_whole: bool = True,
+        is_unbounded: bool = False,
     ) -> IntArray:
         indices = np.arange(self._width, self._width + len(numbers), dtype=np.int32)
         self._width += len(numbers)
         self._column_blocks.append(Block(kind, numbers, configurations, indices))
-        self._columns.append((np.full(len(numbers), costs, dtype=float), np.full(len(numbers), continuous)))
+        flags = np.full(len(numbers), is_whole and not is_unbounded), np.full(len(numbers), is_unbounded)
+        self._columns.append((np.full(len(numbers), costs, dtype=float), *flags))
         return indices
 
     def rows(
@@ -114,13 +113,14 @@ class Builder:
         self.add(rows[owners], columns)
 
     def matrix(self) -> Matrix:
-        costs, is_continuous = map(np.concatenate, zip(*self._columns, strict=True))
+        costs, is_whole, is_unbounded = map(np.concatenate, zip(*self._columns, strict=True))
         lower, upper = map(np.concatenate, zip(*self._limits, strict=True))
         rows, columns, values = map(np.concatenate, zip(*self._terms, strict=True))
         order = np.argsort(rows, kind="stable")
         return Matrix(
             costs=costs,
-            is_continuous=is_continuous,
+            is_whole=is_whole,
+            is_unbounded=is_unbounded,
             rows=rows[order],
             columns=columns[order],
             values=values[order],

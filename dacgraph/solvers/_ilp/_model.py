@@ -1,7 +1,8 @@
 """The integer models of a day. Numbers in brackets are those of the thesis's constraints.
 
 A node has a variable that is 1 when it is active, and one that is 1 when a run starts there. An arc has a
-variable only if its weight, or its amount in a budget, is more than those two can account for.
+variable only if its weight, or its amount in a budget, is more than those two can account for, or if a table
+tells it from the other switches into its head.
 """
 
 import enum
@@ -14,7 +15,8 @@ import numpy as np
 from dacgraph.model._dag import BoolArray
 from dacgraph.rcspp._network import FloatArray, IntArray
 from dacgraph.solvers._ilp._day import Day
-from dacgraph.solvers._ilp._matrix import ABSENT, Builder, Matrix
+from dacgraph.solvers._ilp._flows import Flow
+from dacgraph.solvers._ilp._matrix import ABSENT, Builder, Matrix, numbers_to
 
 
 class Form(enum.Enum):
@@ -40,7 +42,7 @@ class Model:
         return nodes[solution[self.active[nodes]] > 0.5]
 
     def solution_of(self, arcs: IntArray) -> FloatArray:
-        """For a plan's arcs. Penalties are left at 0, for HiGHS to work out."""
+        """For a plan's arcs. Continuous variables are left at 0, for HiGHS to work out."""
         dag, solution = self.day.dag, np.zeros(len(self.matrix.costs))
         nodes = dag.heads[arcs]
         is_start = dag.configuration_of[nodes] != dag.configuration_of[dag.tails[arcs]]
@@ -91,7 +93,12 @@ class _Formulation:
         self.can_start = np.append(self.any_by_node(dag.heads[self.opens_run]), False)[dag.node_at.T]
         self.openings = dag.node_at.T[self.can_start]
         self.starts_before = len(self.nodes) + np.concatenate([[0], self.can_start.cumsum()])
-        priced = np.flatnonzero(np.any([split.rest > 0 for split in (costs, *self.amounts)], axis=0))
+        openings = np.flatnonzero(self.opens_run)
+        self.flows = [Flow(table, dag, self.stays, openings) for table in day.tables]
+        is_priced = np.any([split.rest > 0 for split in (costs, *self.amounts)], axis=0)
+        for flow in self.flows:
+            is_priced[flow.odd] = True
+        priced = np.flatnonzero(is_priced)
         self.active = self.node_columns("x", self.nodes, costs.active)
         self.starts = self.node_columns("s", self.openings, costs.starts)
         self.taken = np.full(len(dag.heads), ABSENT, dtype=np.int32)
@@ -131,7 +138,7 @@ class _Formulation:
         _, periods, firsts, ends = self.recent_starts()
         self.build.add_ranges(rows[periods - 1], firsts, ends)
         # The thesis lets a start be 1 where no run starts, which does no harm until something reads it.
-        if self.day.rules or (self.taken != ABSENT).any():
+        if self.day.rules or self.flows or (self.taken != ABSENT).any():
             row_of = self.node_rows("start_is_active", self.openings, upper=0)
             self.build.add(row_of, self.starts)
             self.build.add(row_of, self.active, -1)
@@ -174,26 +181,41 @@ class _Formulation:
         add(row_of, self.active)
         add(row_of, self.starts, -1)
         add(row_of[heads[self.priced_stays]], self.taken[self.priced_stays], -1)
+        # An arc that is claimed in vain only costs more, but it would mislead a table.
+        if any(len(flow.odd) for flow in self.flows):
+            tails, left = self.dag.tails, self.dag.tails[self.priced_switches]
+            row_of = self.node_rows("exit", np.flatnonzero(self.any_by_node(left)), upper=0)
+            add(row_of[left], self.taken[self.priced_switches])
+            add(row_of[tails[self.stays]], self.active[heads[self.stays]])
+            add(row_of[tails[self.stays]], self.starts[heads[self.stays]], -1)
+            add(row_of, self.active, -1)
 
     def further_rules(self) -> None:
         day, build = self.day, self.build
-        rows = build.rows("budget", _count(len(day.budgets)), upper=[budget.limit for budget in day.budgets])
+        rows = build.rows(
+            "budget", numbers_to(len(day.budgets)), upper=[budget.limit for budget in day.budgets]
+        )
         for row, amounts in zip(rows, self.amounts, strict=True):
             for columns, values in zip((self.active, self.starts, self.taken), amounts, strict=True):
                 build.add(row, columns, values)
+        price, held = float(day.charged == 0), rows[day.charged - 1] if day.charged else ABSENT
+        for number, flow in enumerate(self.flows, 1):
+            build.add(held, *flow.add_to(build, number, (self.active, self.starts, self.taken), price))
         for number, rule in enumerate(day.rules, 1):
-            rows = build.rows(f"rule{number}", _count(len(rule.lower)), lower=rule.lower, upper=rule.upper)
-            numbers = _count(rule.own.variables.max(initial=-1) + 1)
-            own = build.columns(f"own{number}", numbers, costs=0, continuous=True)
+            rows = build.rows(
+                f"rule{number}", numbers_to(len(rule.lower)), lower=rule.lower, upper=rule.upper
+            )
+            numbers = numbers_to(rule.own.variables.max(initial=-1) + 1)
+            own = build.columns(f"own{number}", numbers, costs=0, is_unbounded=True)
             for columns, terms in ((self.active, rule.active), (self.starts, rule.starts), (own, rule.own)):
                 build.add(rows[terms.rows], columns[terms.variables], terms.values)
             if rule.penalty.any():
-                build.add(
-                    rows, build.columns("penalty", np.array([number]), costs=1, continuous=True), rule.penalty
-                )
+                penalty = build.columns("penalty", np.array([number]), costs=price, is_unbounded=True)
+                build.add(rows, penalty, rule.penalty)
+                build.add(held, penalty)
         sizes = np.array([len(nodes) for nodes in day.exclusions])
         for row, nodes in zip(
-            build.rows("exclusion", _count(len(sizes)), upper=sizes - 1), day.exclusions, strict=True
+            build.rows("exclusion", numbers_to(len(sizes)), upper=sizes - 1), day.exclusions, strict=True
         ):
             build.add(row, self.active[nodes])
 
@@ -246,7 +268,3 @@ class _Formulation:
         rows = np.full(self.dag.sink + 1, ABSENT, dtype=np.int32)
         rows[nodes] = self.build.rows(kind, *self.keys(nodes), upper=upper)
         return rows
-
-
-def _count(size: int) -> IntArray:
-    return np.arange(1, size + 1)

@@ -1,81 +1,97 @@
-"""Work that can be stopped at any moment.
+"""Work that goes on beside its caller, and can be stopped at any moment.
 
 HiGHS looks at neither clock nor callback for long stretches of presolve and of its first LP. So all but
-small models are built and solved in a process of their own, which a stop simply ends.
+small models are built and solved in a process of their own, which a stop simply ends. A small one gets a
+new thread: HiGHS keeps a scheduler for each, and the caller's may have lost its workers in a fork.
 """
 
 import contextlib
+import importlib
 import os
 import pickle
 import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
-from typing import IO, Any
-
-from dacgraph.rcspp._monitor import Monitor
+from collections.abc import Callable, Iterator
+from typing import Any
 
 Tell = Callable[[Any], None]
 # Given a way to send news and a test for a stop. It must be picklable, and its news must not be None.
 Job = Callable[[Tell, Callable[[], bool]], None]
 
-_POLL_SECONDS = 0.02
+
+class FailureError(Exception):
+    """A job ended before its work was done. What it told so far still holds."""
 
 
-class LostProcessError(Exception):
-    """The process could not start, or ended before its job did."""
+class Worker:
+    """It starts at once, and must be closed."""
 
+    def __init__(self, job: Job, *, is_apart: bool) -> None:
+        self.has_ended, self._is_closed = False, False
+        self._inbox, self._process = queue.SimpleQueue[Any](), _started() if is_apart else None
+        self._thread = threading.Thread(target=self._work, args=(job,), daemon=True)
+        self._thread.start()
 
-def run_apart(job: Job, tell: Tell, monitor: Monitor) -> None:
-    """Run `job` in a new process and pass on its news, until it ends or `monitor` says to stop."""
-    import psutil
+    @property
+    def memory(self) -> int:
+        """The bytes that it holds outside this process."""
+        import psutil
 
-    try:
-        process = psutil.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-            # Ctrl-C is for this process alone to hear.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
-    except OSError as error:
-        raise LostProcessError(f"its process did not start ({error})") from error
-    inbox = queue.SimpleQueue[Any]()
-    courier = threading.Thread(
-        target=_exchange, args=(job, process.stdin, process.stdout, inbox), daemon=True
-    )
-    try:
-        courier.start()
-        while not monitor.should_stop():
-            with contextlib.suppress(psutil.Error):
-                monitor.charge(process.memory_info().rss)
-            try:
-                news = inbox.get(timeout=_POLL_SECONDS)
-            except queue.Empty:
-                continue
-            if news is None:
-                return
-            if isinstance(news, Exception):
-                raise news
-            tell(news)
-    finally:
-        with contextlib.suppress(psutil.NoSuchProcess):
-            process.kill()
-        process.wait()
-        courier.join()
-        monitor.charge(0)
-        for pipe in (process.stdin, process.stdout):
+        with contextlib.suppress(psutil.Error):
+            return 0 if self._process is None else int(self._process.memory_info().rss)
+        return 0
+
+    def news(self, patience: float) -> Iterator[Any]:
+        """What has come, or comes within so many seconds. The last news of a job is `None`."""
+        with contextlib.suppress(queue.Empty):
+            while True:
+                news, patience = self._inbox.get(timeout=patience), 0
+                if isinstance(news, MemoryError):
+                    raise FailureError("out of memory")
+                if isinstance(news, Exception):
+                    raise news
+                yield news
+
+    def close(self) -> None:
+        import psutil
+
+        self._is_closed = True
+        if process := self._process:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.kill()
+            process.wait()
+        self._thread.join()
+        for pipe in (process.stdin, process.stdout) if process else ():
             with contextlib.suppress(OSError):
                 pipe.close()
 
+    def _work(self, job: Job) -> None:
+        _do(self._relay(job) if self._process else job, self._inbox.put, lambda: self._is_closed)
+        self.has_ended = True
+
+    def _relay(self, job: Job) -> Job:
+        def relay(tell: Tell, _: object) -> None:
+            try:
+                pickle.dump(job, process.stdin, pickle.HIGHEST_PROTOCOL)
+                process.stdin.flush()
+                while (news := pickle.load(process.stdout)) is not None:
+                    tell(news)
+            except (EOFError, OSError, pickle.UnpicklingError):
+                raise FailureError("its process ended early, perhaps for want of memory") from None
+
+        process: Any = self._process
+        return relay
+
 
 def serve() -> None:
-    """The other process: read a job, and write its news, then `None` or the error that ended it."""
+    """The other process: read a job, and write its news."""
     outbox = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    # On Windows, loading NumPy's libraries hangs while a thread waits on standard input (numpy 24290).
+    for library in ("numpy", "highspy"):
+        importlib.import_module(library)
 
     def tell(news: object) -> None:
         pickle.dump(news, outbox)
@@ -85,26 +101,36 @@ def serve() -> None:
     with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         job = pickle.load(sys.stdin.buffer)
         threading.Thread(target=_end_with_parent, daemon=True).start()
-        try:
-            job(tell, lambda: False)
-        except Exception as error:
-            tell(error)
-        tell(None)
+        _do(job, tell, lambda: False)
     os._exit(0)
+
+
+def _do(job: Job, tell: Tell, should_stop: Callable[[], bool]) -> None:
+    try:
+        job(tell, should_stop)
+    except Exception as error:
+        tell(error)
+    tell(None)
+
+
+def _started() -> Any:
+    import psutil
+
+    try:
+        return psutil.Popen(
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            # Ctrl-C is for this process alone to hear.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+    except OSError as error:
+        raise FailureError(f"its process did not start ({error})") from error
 
 
 def _end_with_parent() -> None:
+    """The pipe closes with the parent on every system, whereas on Windows `os.getppid` never changes."""
     os.read(0, 1)
     os._exit(0)
-
-
-def _exchange(job: Job, outbox: IO[bytes], source: IO[bytes], inbox: "queue.SimpleQueue[Any]") -> None:
-    try:
-        pickle.dump(job, outbox, pickle.HIGHEST_PROTOCOL)
-        outbox.flush()
-        while True:
-            inbox.put(pickle.load(source))
-    except (EOFError, OSError, pickle.UnpicklingError):
-        inbox.put(LostProcessError("its process ended early, perhaps for want of memory"))
-    except Exception as error:
-        inbox.put(error)

@@ -2,7 +2,7 @@
 
 import array
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import attrs
@@ -11,12 +11,10 @@ import numpy as np
 from dacgraph._errors import InputError, did_you_mean
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Row
+from dacgraph.model._step import Step
 from dacgraph.rcspp._composite import ResourceError, describe
+from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import FloatArray, IntArray
-
-
-class StoppedError(Exception):
-    """Unwinds work that has nothing to show when it is stopped."""
 
 
 class Terms(NamedTuple):
@@ -35,26 +33,33 @@ class StatedRows:
     upper: FloatArray
 
 
-def rows_of(resource: Any, instance: Instance, should_stop: Callable[[], bool]) -> StatedRows:
+def rows_of(
+    resource: Any, instance: Instance, monitor: Monitor, past: Sequence[Step] = (), paid: float = 0
+) -> StatedRows:
+    """The variables of a `past` are constants, as is the penalty that was `paid` in it."""
+    active = [(step.period, step.configuration) for step in past]
+    starts = [(step.period, step.configuration) for step in past if step.configuration != step.previous]
     number_of, node_at, own = instance._number_of, instance._dag.node_at, dict[Hashable, int]()
 
     def node_of(cell: tuple[int, str]) -> int:
         period, name = cell
         if name not in number_of:
             raise ValueError(f'there is no configuration "{name}".{did_you_mean(name, number_of)}')
-        return node_at.item(period - 1, number_of[name]) if 1 <= period <= instance.periods else -1
+        return node_at.item(period - 1, number_of[name]) if len(past) < period <= instance.periods else -1
 
     parts = _Gathered(node_of), _Gathered(node_of), _Gathered(lambda key: own.setdefault(key, len(own)))
     figures = array.array("d")
 
     def gather() -> Iterator[None]:
-        """It pauses after each row, so that an error in `should_stop` is not blamed on the resource."""
+        """It pauses after each row, so that an error in the user's `stop` is not blamed on the resource."""
         try:
-            for place, row in enumerate(resource.rows(instance)):
+            for place, row in enumerate(resource.rows(past[0].instance if past else instance)):
                 _check(row)
                 for part, terms in zip(parts, (row.active, row.starts, row.own), strict=True):
                     part.add(place, terms)
-                figures.extend((row.penalty, row.lower, row.upper))
+                fixed = row.penalty * paid + sum(row.active.get(cell, 0) for cell in active)
+                fixed += sum(row.starts.get(cell, 0) for cell in starts)
+                figures.extend((row.penalty, row.lower - fixed, row.upper - fixed))
                 yield
         except InputError:
             raise
@@ -62,8 +67,8 @@ def rows_of(resource: Any, instance: Instance, should_stop: Callable[[], bool]) 
             cause = f"{type(error).__name__}: {error}"
             raise ResourceError(f"{describe(resource)}.rows() failed with {cause}") from error
 
-    if any(should_stop() for _ in gather()):
-        raise StoppedError
+    for _ in gather():
+        monitor.check()
     penalty, lower, upper = np.array(figures).reshape(-1, 3).T
     return StatedRows(parts[0].terms(), parts[1].terms(), parts[2].terms(), penalty, lower, upper)
 
