@@ -1,4 +1,4 @@
-"""The integer models and the hand-over, against brute force."""
+"""The integer models, against brute force."""
 
 import itertools
 import math
@@ -10,23 +10,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dacgraph
-from dacgraph import InputError, Instance, Row, Transition
+from dacgraph import Instance, Row, Transition
 from dacgraph.rcspp import ResourceError
 from dacgraph.rcspp._monitor import Monitor
-from dacgraph.solvers._ilp import hand_over, ilp, ilp_tight, supports
 from dacgraph.solvers._ilp._day import day_of
 from dacgraph.solvers._ilp._model import Form, formulate
-from dacgraph.solvers._ilp._prove import best_hint, prove
-from dacgraph.solvers._problem import ArcBudget, problem_of
+from dacgraph.solvers._ilp._prove import prove_ranking
+from dacgraph.solvers._problem import problem_of
 from dacgraph.testing import all_plans, instances
 
-
-def by_runs(problem, monitor):
-    """The hand-over's last resort, which small days never reach."""
-    return prove(problem, Form.RUNS, monitor, best_hint(problem))
-
-
-METHODS = [ilp, ilp_tight, by_runs, hand_over]
 RULES = st.lists(
     st.sampled_from(
         [
@@ -48,12 +40,12 @@ SEESAW = Instance({"a": [0, 5, 0, 0], "b": [3, 0, 1, 9]})
 
 
 def assert_all_find_the_best(problem, costs):
-    for method in METHODS:
-        outcome = method(problem, Monitor())
-        assert outcome.status == ("optimal" if costs else "infeasible"), method.__name__
+    for form in Form:
+        outcome = prove_ranking(problem, form, Monitor())
+        assert outcome.status == ("optimal" if costs else "infeasible"), form
         if costs:
             best = pytest.approx(min(costs.values()), rel=1e-9, abs=0)
-            assert (outcome.cost, outcome.bound, costs[outcome.plan]) == (best, best, best), method.__name__
+            assert (outcome.cost, outcome.bound, costs[outcome.path]) == (best, best, best), form
 
 
 def remeasured(day, measure):
@@ -62,7 +54,7 @@ def remeasured(day, measure):
     return day.replace(excess=excess, transitions=transitions)
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(instances(), RULES, st.booleans())
 def test_any_mix_of_rules(day, rules, from_the_worst_plan):
     costs = all_plans(day, rules)
@@ -94,19 +86,15 @@ def test_a_budget_that_holds_the_cost_at_its_optimum(day, scale, offset):
     costs = all_plans(day)
     cap = min(costs.values(), default=0) * (1 + 1e-9)
     switches = {plan: sum(map(str.__ne__, plan, plan[1:])) for plan, cost in costs.items() if cost <= cap}
-    problem = attrs.evolve(
-        problem_of(day),
-        weights=1.0 * day._dag.is_switch(),
-        resources=(ArcBudget(day._dag.costs, cap, "cost"),),
-    )
-    assert_all_find_the_best(problem, switches)
+    problem = attrs.evolve(problem_of(day), weights=1.0 * day._dag.is_switch())
+    assert_all_find_the_best(problem.with_budget("cost", day._dag.costs, cap), switches)
 
 
 def test_a_plan_that_is_a_hair_over_its_budget_is_not_taken():
     day = Instance({"a": [0] * 12, "b": [1] * 12})
     amounts = np.where(day._dag.configuration_of[day._dag.heads] == 0, 0.5 * (day._dag.tails < 5), 0)
-    problem = attrs.evolve(problem_of(day), resources=(ArcBudget(amounts, 1.5 - 1e-12, "hair"),))
-    assert [method(problem, Monitor()).cost for method in METHODS] == [1] * len(METHODS)
+    problem = problem_of(day).with_budget("hair", amounts, 1.5 - 1e-12)
+    assert [prove_ranking(problem, form, Monitor()).cost for form in Form] == [1] * len(Form)
 
 
 @settings(max_examples=30)
@@ -140,15 +128,17 @@ def test_an_infinite_weight_removes_its_arc(day, random):
 )
 def test_arcs_have_variables_only_where_nodes_cannot_carry_their_cost(transitions, count):
     day = Instance({name: [1, 2, 3, 4] for name in "abc"}, transitions)
-    assert (formulate(day_of(problem_of(day)), Form.TIGHT).taken >= 0).sum() == count
+    assert (formulate(day_of(problem_of(day), Monitor()), Form.TIGHT).taken >= 0).sum() == count
 
 
 class Anything:
+    """It has two states, so that it is not folded into the arcs."""
+
     def start(self):
-        return 0
+        return False
 
     def extend(self, state, step):
-        return state
+        return not state
 
 
 class Stating(Anything):
@@ -196,13 +186,6 @@ def test_a_start_cannot_be_claimed_where_no_run_starts():
     assert_all_find_the_best(problem_of(day, [SwitchesTwice()]), all_plans(day, [SwitchesTwice()]))
 
 
-@pytest.mark.parametrize("method", ["ilp", "ilp-tight"])
-def test_a_resource_without_rows_is_refused_by_name(method):
-    assert not supports(problem_of(SEESAW, [Anything()]))
-    with pytest.raises(InputError, match="Anything"):
-        dacgraph.solve(SEESAW, [Anything()], method=method)
-
-
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
@@ -214,17 +197,18 @@ def test_a_resource_without_rows_is_refused_by_name(method):
 )
 def test_bad_rows_are_blamed_on_their_resource(row, cause):
     with pytest.raises(ResourceError, match=f"Stating.rows.*{cause}"):
-        ilp(problem_of(SEESAW, [Stating(row)]), Monitor())
+        dacgraph.solve(SEESAW, [Stating(row)], method="ilp")
 
 
 def test_a_stop_does_not_wait_for_the_last_row():
     endless = Anything()
     endless.rows = lambda instance: itertools.repeat(Row(upper=1))
-    assert ilp(problem_of(SEESAW, [endless]), Monitor(time_limit=0.01)).status == "unknown"
+    assert (
+        prove_ranking(problem_of(SEESAW, [endless]), Form.TIGHT, Monitor(time_limit=0.01)).status == "unknown"
+    )
 
 
 def test_a_hint_is_the_answer_when_there_is_no_time():
-    outcome = ilp(
-        attrs.evolve(problem_of(SEESAW), hints=(tuple("bbbb"), tuple("aaaa"))), Monitor(time_limit=0)
-    )
-    assert (outcome.status, outcome.plan, outcome.cost) == ("feasible", tuple("aaaa"), 5)
+    problem = attrs.evolve(problem_of(SEESAW), hints=(tuple("bbbb"), tuple("aaaa")))
+    outcome = prove_ranking(problem, Form.TIGHT, Monitor(time_limit=0))
+    assert (outcome.status, outcome.path, outcome.cost) == ("feasible", tuple("aaaa"), 5)

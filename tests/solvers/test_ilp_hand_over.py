@@ -1,111 +1,96 @@
-"""The sweep under prices: its bounds are true for any prices, and it proves what labels alone cannot."""
+"""HiGHS beside the priced search: what it tells is true, and it never outlives a solve."""
+
+import contextlib
+import math
+import time
 
 import attrs
 import numpy as np
 import pytest
-from dacgraph.solvers._ilp._array_sweep import array_sweep
-from dacgraph.solvers._ilp._lagrangian import Lagrangian
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dacgraph
 from dacgraph.rcspp._monitor import Monitor
-from dacgraph.rcspp._outcome import Outcome
-from dacgraph.solvers._ilp import _hand_over, hand_over
-from dacgraph.solvers._ilp._day import day_of
-from dacgraph.solvers._ilp._highs import Prices
+from dacgraph.rcspp._search import _priced
+from dacgraph.rcspp._search._priced import Task
+from dacgraph.solvers._ilp import _day, _prove
+from dacgraph.solvers._ilp._hand_over import hand_over
 from dacgraph.solvers._problem import problem_of
-from dacgraph.testing import all_plans, instances
-from dacgraph.transforms._day_network import over_steps, plan_along
-from tests.solvers.days import restless_day
-
-PRICED = [
-    dacgraph.Permanence(1, by_configuration={"a": 3}),
-    dacgraph.Quiescence(1, by_configuration={"a": 4}),
-    dacgraph.MaxSwitches(2),
-    dacgraph.MaxSectorPeriods(11),
-]
-OTHERS = [dacgraph.MaxDwell(2), dacgraph.SectorPermanence(2), dacgraph.Gamma(2)]
+from dacgraph.testing import all_plans
+from tests.solvers.days import restless_day, stalling_day
+from tests.solvers.test_ilp_process import workers
+from tests.solvers.test_ilp_tables import DAYS, RANKINGS, RULES, Remembers, measures
 
 
-def some_of(rules):
-    return st.lists(st.sampled_from(rules), max_size=2, unique_by=id)
+def last_news(problem, task, monitor=None):
+    with contextlib.closing(hand_over(problem, monitor or Monitor(), task)) as helper:
+        while True:
+            news = helper.news()
+            if helper.is_done and (news := helper.news()) and helper.is_done:
+                return news
+            time.sleep(0.001)
 
 
-@settings(max_examples=250)
-@given(
-    instances(max_periods=7),
-    some_of(PRICED),
-    some_of(OTHERS),
-    st.integers(0, 99),
-    st.sampled_from([1, 2, 999]),
-)
-def test_any_prices_give_true_bounds(day, priced, others, seed, width):
-    arrays, random = day_of(problem_of(day, priced)), np.random.default_rng(seed)
-    prices = Prices(
-        random.choice([0, 0, 0.1, 2], day._dag.node_at.shape), random.choice([0, 0.7], len(arrays.budgets))
-    )
-    rules, costs = over_steps(day, others), all_plans(day, priced + others)
-    bounds = Lagrangian(day, arrays, prices, has_penalties=rules.is_soft)
-    best, worst = min(costs.values(), default=np.inf), max(costs.values(), default=np.inf)
-
-    found = array_sweep(bounds, rules, Monitor(), Outcome(cost=worst), width=width)
-    assert max(bounds.at_source, found.bound) <= best <= found.cost
-    assert found.is_proved or width < 999
-    if found.arcs is not None:
-        assert costs[plan_along(bounds.network, found.arcs)] == found.cost
+def whole_task(problem):
+    return Task(np.flatnonzero(problem.weights < math.inf), [], None, math.inf)
 
 
-@pytest.mark.parametrize("rules", [[], [dacgraph.MaxSwitches(8)], [dacgraph.MaxDwell(3)]], ids=str)
-@pytest.mark.parametrize("seed", range(3))
-def test_it_agrees_with_plain_labelling(seed, rules):
-    day = restless_day(seed, periods=24)
-    outcome = hand_over(problem_of(day, rules), Monitor())
-    assert (outcome.status, outcome.cost) == ("optimal", dacgraph.solve(day, rules, method="dom1").cost)
+@settings(max_examples=50)
+@given(DAYS, RULES, RANKINGS, st.randoms(use_true_random=False))
+def test_any_task(day, rules, ranking, random):
+    day = day.replace(ranking=ranking)
+    problem = attrs.evolve(problem_of(day, rules), ranking=ranking)
+    totals = {plan: measures(day, plan, cost) for plan, cost in all_plans(day, rules).items()}
+    start = random.choice(list(totals)) if totals and random.random() < 0.7 else None
+    stage = random.randrange(len(ranking)) if start else 0
+    limits = [total * (1 + 1e-9) for total in totals[start][:stage]] if start else []
+    arcs = [arc for arc in whole_task(problem).arcs.tolist() if random.random() < 0.9]
+    rivals = [
+        total[stage]
+        for plan, total in totals.items()
+        if plan == start or set(problem.arcs_along(plan).tolist()) <= set(arcs)
+        if all(one <= limit for one, limit in zip(total, limits, strict=False))
+    ]
+    task = Task(np.array(arcs, dtype=int), limits, start and problem.arcs_along(start), math.inf)
+    path, found, bound = last_news(problem, task)
+    assert bound <= min(rivals, default=math.inf) + 1e-9
+    assert bound == (math.inf if path is None else found[stage])
+    if path is not None:
+        assert tuple(found) == pytest.approx(totals[problem.tables.day.plan_along(path)])
+        assert all(one <= limit for one, limit in zip(found, limits, strict=False))
 
 
-def test_branching_finishes_what_labels_leave(monkeypatch):
-    day = restless_day(2, quiescence=8)
-    by_labels = hand_over(problem_of(day), Monitor())
-    monkeypatch.setattr(_hand_over, "_IN_ARRAYS", _hand_over._Effort((1,), 1, 1))
-    by_branching = hand_over(problem_of(day), Monitor())
-    assert ("branches" in by_labels.stats, "branches" in by_branching.stats) == (False, True)
-    assert (by_branching.status, by_branching.cost) == ("optimal", by_labels.cost)
+def test_a_rule_with_no_model_is_left_out_of_the_bound_but_not_of_the_plans(monkeypatch):
+    monkeypatch.setattr(_day, "MOST_MOVES", 0)
+    day = dacgraph.Instance({"a": [0, 9, 9, 0], "b": [1, 0, 0, 5]})
+    problem = problem_of(day, [Remembers()])
+    path, _, bound = last_news(problem, whole_task(problem))
+    assert path is None or problem.tables.day.plan_along(path) in all_plans(day, [Remembers()])
+    assert bound == 0 < min(all_plans(day, [Remembers()]).values())
 
 
-@attrs.frozen
-class EndsWith:
-    """It has no rows."""
-
-    name: str
-
-    def start(self):
-        return ""
-
-    def extend(self, last, step):
-        return step.configuration
-
-    def accepts(self, last):
-        return last == self.name
+def test_it_gives_way_before_the_memory_limit():
+    problem, monitor = problem_of(stalling_day()), Monitor(memory_limit=60)
+    assert last_news(problem, whole_task(problem), monitor)[2] < math.inf
+    assert (monitor.should_stop(), workers()) == (False, [])
 
 
-def test_a_resource_without_rows_is_honoured():
-    day, rules = restless_day(0, periods=24), [EndsWith("c4")]
-    outcome = hand_over(problem_of(day, rules), Monitor())
-    assert (outcome.status, outcome.cost) == ("optimal", dacgraph.solve(day, rules, method="dom1").cost)
+@pytest.fixture
+def _called_at_once(monkeypatch):
+    monkeypatch.setattr(_priced, "TUNING", attrs.evolve(_priced.TUNING, effort_before_help=0))
+    monkeypatch.setattr(_prove, "_SMALL", 0)
 
 
-@pytest.mark.parametrize("polls", [0, 3, 30, 60])
-def test_a_stop_at_any_moment_is_honest(polls):
-    problem, countdown = problem_of(restless_day(2), [dacgraph.MaxDwell(3)]), iter(range(polls))
-    stopped = hand_over(problem, Monitor(stop=lambda _: next(countdown, None) is None))
-    assert stopped.bound <= hand_over(problem, Monitor()).cost <= stopped.cost
+@pytest.mark.usefixtures("_called_at_once")
+def test_a_solve_with_its_help():
+    day, rules = restless_day(0, periods=16).replace(ranking=("cost", "switches")), [dacgraph.MaxDwell(3)]
+    helped, alone = dacgraph.solve(day, rules, compiled=False), dacgraph.solve(day, rules, method="dom1")
+    assert (helped.status, helped.cost, len(helped.runs)) == ("optimal", alone.cost, len(alone.runs))
+    assert not workers()
 
 
-@pytest.mark.parametrize(
-    ("name", "rules", "optimum"),
-    [("churn-30-p2-q24", [], 7906), ("churn-20-p3-q12", [dacgraph.MaxSwitches(33)], 7932)],
-)
-def test_the_days_that_stall_need_no_branching(data, name, rules, optimum):
-    outcome = hand_over(problem_of(dacgraph.read(data / "instances" / f"{name}.json.gz"), rules), Monitor())
-    assert (outcome.status, outcome.cost, outcome.stats) == ("optimal", optimum, {})
+@pytest.mark.usefixtures("_called_at_once")
+def test_a_stop_ends_its_process():
+    result = dacgraph.solve(stalling_day(), [dacgraph.MaxDwell(9)], compiled=False, stop=lambda _: workers())
+    assert (result.stats["stopped"], workers()) == ("stop", [])

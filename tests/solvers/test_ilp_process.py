@@ -1,15 +1,20 @@
 """HiGHS in a process of its own: it answers, it can be stopped, and it leaves nothing behind."""
 
+import os
 import signal
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
+import highspy
 import psutil
 import pytest
 
 import dacgraph
 from dacgraph.rcspp._monitor import Monitor
-from dacgraph.solvers._ilp import _highs, ilp_tight
+from dacgraph.solvers._ilp import _prove
+from dacgraph.solvers._methods._integer import ilp_tight
 from dacgraph.solvers._problem import problem_of
 from tests.solvers.days import restless_day, stalling_day
 
@@ -23,7 +28,7 @@ def workers():
 
 @pytest.fixture(params=["here", "apart"])
 def _either_way(request, monkeypatch):
-    monkeypatch.setattr(_highs, "_SMALL", 0 if request.param == "apart" else 10**9)
+    monkeypatch.setattr(_prove, "_SMALL", 0 if request.param == "apart" else 10**9)
 
 
 @pytest.mark.usefixtures("_either_way")
@@ -76,3 +81,33 @@ def test_a_process_that_cannot_start_proves_nothing(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "executable", str(tmp_path / "no-python"))
     with pytest.warns(RuntimeWarning, match="did not start"):
         assert ilp_tight(problem_of(stalling_day()), Monitor()).status == "unknown"
+
+
+@pytest.mark.parametrize(("failures", "status"), [(1, "optimal"), (2, "unknown")])
+def test_highs_gets_a_second_try_and_no_more(monkeypatch, recwarn, failures, status):
+    run, tries = highspy.Highs.run, iter(range(99))
+    monkeypatch.setattr(highspy.Highs, "run", lambda highs: next(tries) < failures or run(highs))
+    assert ilp_tight(problem_of(restless_day(0, periods=8)), Monitor()).status == status
+    assert any("HiGHS did not finish" in str(one.message) for one in recwarn) == (status == "unknown")
+
+
+FORKING = """
+import os, signal, highspy, dacgraph
+from tests.solvers.days import restless_day
+
+highs = highspy.Highs()
+highs.silent()
+highs.setOptionValue("threads", 4)
+highs.maximize(highs.addBinary())
+day = restless_day(0, periods=20)
+cost = dacgraph.solve(day, method="ilp").cost
+if not os.fork():
+    signal.alarm(30)
+    os._exit(dacgraph.solve(day, method="ilp").cost != cost)
+assert os.wait()[1] == 0 and cost
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="it needs fork")
+def test_a_fork_after_highs_has_started_threads():
+    subprocess.run([sys.executable, "-W", "ignore", "-c", FORKING], check=True, cwd=Path(__file__).parents[2])

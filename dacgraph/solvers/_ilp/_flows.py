@@ -40,7 +40,7 @@ class Flow:
     def add_to(
         self, build: Builder, number: int, variables: tuple[IntArray, IntArray, IntArray], price: float
     ) -> tuple[IntArray, FloatArray]:
-        """`variables` are the columns for active nodes, starts and arcs. Gives its own, and their penalties."""
+        """`variables` are the columns of active nodes, starts and arcs. Gives its own, with penalties."""
         active, starts, taken = variables
         nodes, entered = np.flatnonzero(active != ABSENT), self._dag.heads[self.odd]
         mixed = nodes[self._stay_kinds[nodes] != self._start_kinds[nodes]]

@@ -68,10 +68,12 @@ class BranchAndBound:
             stats = {"branches": max(0, info.mip_node_count)}
             if status.name == "kOptimal":
                 nodes = model.nodes_in(np.array(highs.getSolution().col_value))
-                return tell(News(scaled.proved_by(info.mip_dual_bound), nodes, True, stats))
+                tell(News(scaled.proved_by(info.mip_dual_bound), nodes, True, stats))
+                return
             # No cost and no column is negative, so nothing is unbounded.
             if status.name in ("kInfeasible", "kUnboundedOrInfeasible"):
-                return tell(News(math.inf, None, True, stats))
+                tell(News(math.inf, None, True, stats))
+                return
             if should_stop():
                 return
         raise FailureError(f'its status is "{highs.modelStatusToString(status)}"')
