@@ -8,9 +8,11 @@ from hypothesis import strategies as st
 import dacgraph
 from dacgraph import InputError, Instance, MaxSwitches, Permanence, Quiescence, solve
 from dacgraph.rcspp import FunctionResource, ResourceError
-from dacgraph.solvers import _compiled, _nested_values
+from dacgraph.rcspp._outcome import Outcome
+from dacgraph.solvers._methods._auto import Auto
 from dacgraph.testing import all_plans, instances
 from tests.solvers.days import restless_day
+from tests.solvers.tuning import tuned
 
 both_ways = pytest.mark.parametrize("compiled", [False, True])
 lengths = st.dictionaries(st.sampled_from("ab"), st.integers(1, 4))
@@ -41,27 +43,24 @@ def test_rules_that_differ_by_configuration(compiled, instance, permanence, quie
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_kernel_interpreter_and_sweep_agree_on_restless_days(seed, monkeypatch):
-    # With so little room and work between pauses, every search is paused and grown many times.
-    monkeypatch.setattr(_compiled, "_FIRST_LABELS", 2)
-    monkeypatch.setattr(_compiled, "_WORK_BETWEEN_PAUSES", 50)
+def test_kernel_interpreter_and_sweep_agree_on_restless_days(seed):
     day = restless_day(seed, permanence=1 + seed % 2, quiescence=3 + seed % 4)
     optimum = solve(day, method="dom1").cost
     assert solve(day.replace(quiescence=1)).cost < optimum
     for compiled in (False, True):
-        result = solve(day, compiled=compiled)
+        # With so little room and work between pauses, every search is paused and grown many times.
+        with tuned(first_nested_labels=2, work_between_pauses=50):
+            result = solve(day, compiled=compiled)
         assert (result.status, result.cost, result.stats["compiled"]) == ("optimal", optimum, compiled)
 
 
 @both_ways
-def test_a_stalled_search_hands_over_to_the_integer_model(compiled, monkeypatch):
-    day = restless_day(3, configurations=8, permanence=1)
-    optimum = solve(day).cost
-    monkeypatch.setattr(_compiled, "_WORK_BETWEEN_PAUSES", 50)
-    monkeypatch.setattr(_nested_values, "_KERNEL_PATIENCE", (0, 0))
-    monkeypatch.setattr(_nested_values, "_INTERPRETED_PATIENCE", (0, 0))
-    result = solve(day, compiled=compiled)
-    assert (result.status, result.cost, result.stats["handed_over"]) == ("optimal", optimum, True)
+def test_the_priced_search_takes_over_from_a_stalled_one(compiled):
+    day, activities = restless_day(3, configurations=8, permanence=1), set()
+    with tuned(work_between_pauses=5000, nested_work=(0, 0), nested_labels=(0, 0)):
+        result = solve(day, compiled=compiled, stop=lambda progress: activities.add(progress.activity))
+    assert (result.status, result.cost) == ("optimal", solve(day).cost)
+    assert "priced search" in activities
 
 
 def test_the_kernel_ignores_bars_that_never_matter():
@@ -92,13 +91,10 @@ def test_a_resource_sees_one_step_for_each_period():
     assert solve(day, [seen]).cost == 15
 
 
-def test_a_plan_that_fails_the_checker_is_never_returned():
-    calls = []
-    fickle = FunctionResource(
-        lambda: calls.append(0) or len(calls), lambda turn, step: turn if turn == 1 else None
-    )
+def test_a_plan_that_fails_the_checker_is_never_returned(monkeypatch):
+    monkeypatch.setattr(Auto, "__call__", lambda *_: Outcome(("a", "b"), 0, 0))
     with pytest.raises(ResourceError, match="failed its check"):
-        solve(Instance({"a": [0]}), [fickle])
+        solve(Instance({"a": [0, 0], "b": [0, 0]}), [MaxSwitches(0)])
 
 
 def test_solves_in_threads_do_not_disturb_one_another():
