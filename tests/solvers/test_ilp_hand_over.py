@@ -92,5 +92,5 @@ def test_a_solve_with_its_help():
 
 @pytest.mark.usefixtures("_called_at_once")
 def test_a_stop_ends_its_process():
-    result = dacgraph.solve(stalling_day(), [dacgraph.MaxDwell(9)], compiled=False, stop=lambda _: workers())
+    result = dacgraph.solve(restless_day(0), [dacgraph.MaxDwell(3)], compiled=False, stop=lambda _: workers())
     assert (result.stats["stopped"], workers()) == ("stop", [])

@@ -106,6 +106,8 @@ def test_a_flow_allows_and_charges_each_plan_as_its_rule_does(day, rule, form):
     for plan in itertools.islice(all_plans(day) if len(nodes) else (), 0, 60, 5):
         highs, values = _loaded(model.matrix, "off"), np.isin(nodes, day._dag.heads[arcs_of(day, plan)]) * 1.0
         highs.changeColsBounds(len(nodes), model.active[nodes], values, values)
+        # Another test may have started its threads here.
+        highs.setOptionValue("threads", 0)
         highs.run()
         cost = highs.getObjectiveValue() if highs.getModelStatus().name == "kOptimal" else math.inf
         assert cost == pytest.approx(costs.get(plan, math.inf))

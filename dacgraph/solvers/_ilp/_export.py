@@ -52,7 +52,10 @@ def model_text(instance: Instance, resources: Sequence[Rule], model: str, *, as_
     _require_usual_numbers(matrix)
     names = _safe_names(instance.configurations)
     sides = list(_sides(matrix, _labels(matrix.row_blocks.values(), names)))
-    return (_lp if as_lp else _mps)(matrix, list(_labels(matrix.column_blocks, names)), sides)
+    if not len(matrix.costs):
+        # Solvers pass over the rows of a model with no variable.
+        matrix = attrs.evolve(matrix, costs=np.zeros(1), is_whole=np.ones(1, dtype=bool))
+    return (_lp if as_lp else _mps)(matrix, list(_labels(matrix.column_blocks, names)) or ["nothing"], sides)
 
 
 def _lp(matrix: Matrix, names: list[str], sides: list[_Side]) -> Iterator[str]:
@@ -60,7 +63,7 @@ def _lp(matrix: Matrix, names: list[str], sides: list[_Side]) -> Iterator[str]:
         pairs = zip(values.tolist(), columns.tolist(), strict=True)
         terms = [f"{_number(value)} {names[column]}" for value, column in pairs]
         lines = (" ".join(terms[at : at + _TERMS_IN_A_LINE]) for at in range(0, len(terms), _TERMS_IN_A_LINE))
-        return "\n  ".join(lines) or f"0 {names[0] if names else 'nothing'}"
+        return "\n  ".join(lines) or f"0 {names[0]}"
 
     paid, firsts = np.flatnonzero(matrix.costs), matrix.firsts.tolist()
     yield f"min\n obj: {total(paid, matrix.costs[paid])}\nst\n"
