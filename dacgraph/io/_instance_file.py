@@ -41,7 +41,7 @@ def read_instance(path: StrPath, limits: Limits = DEFAULT_LIMITS) -> Instance:
 
 
 def instance_text(instance: Instance) -> str:
-    """The text of its file, in the earliest version that holds it, with a line for each row and transition."""
+    """The text of its file, in the earliest version that holds it, with a line for each row."""
     is_ranked = instance.ranking != ("cost",)
     later = (instance.demand, instance.capacity, instance.operated)
     version = 2 if is_ranked or any(part is not None for part in later) else 1

@@ -10,6 +10,8 @@ from dacgraph.io._atomic import atomic_path, write_text
 from dacgraph.io._instance_file import instance_text
 from dacgraph.io._text import StrPath
 from dacgraph.model import Instance
+from dacgraph.model._check import validated
+from dacgraph.model._probe import looked_over
 from dacgraph.model._protocols import Rule
 from dacgraph.rcspp._composite import describe
 
@@ -70,6 +72,7 @@ def _write(instance: Instance, path: Path, model: str | None, resources: Sequenc
     if name.endswith((".mps", ".lp")):
         from dacgraph.solvers._ilp._export import model_text
 
+        looked_over(instance, resources := validated(instance, resources))
         text = model_text(
             instance, resources, "ilp-tight" if model is None else model, as_lp=name.endswith(".lp")
         )

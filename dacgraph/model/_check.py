@@ -11,6 +11,7 @@ import attrs
 from dacgraph._errors import InputError
 from dacgraph.model._clock import figure
 from dacgraph.model._instance import Instance
+from dacgraph.model._probe import looked_over
 from dacgraph.model._protocols import Rule, Violation
 from dacgraph.model._step import Step
 from dacgraph.model._values import require_known
@@ -76,7 +77,11 @@ def check(instance: Instance, plan: Sequence[str], resources: Iterable[Rule] = (
     not valid, cost 0
     00:10 quiescence: "a" returns after 1 of the 2 periods that it must rest
     """
-    return audit(instance, plan, validated(instance, resources), past=0)
+    slips = looked_over(instance, resources := validated(instance, resources))
+    verdict = audit(instance, plan := tuple(plan), resources, past=0)
+    if resources:
+        slips.follow(steps_along(instance, plan))
+    return verdict
 
 
 def validated(instance: Instance, resources: Iterable[Rule]) -> tuple[Rule, ...]:

@@ -134,7 +134,8 @@ def build_dag(
 
 def too_many_arcs(max_arcs: int) -> InputError:
     return InputError(
-        f"the instance has more arcs than the limit of {max_arcs:,}: allow fewer, or raise {parameter('max_arcs')}"
+        f"the instance has more arcs than the limit of {max_arcs:,}: "
+        f"allow fewer, or raise {parameter('max_arcs')}"
     )
 
 

@@ -1,100 +1,35 @@
-"""The parts that rules are made of. Each is a resource, so they nest."""
+"""The parts that wrap a rule. Each is a resource, so they nest."""
 
 import abc
 import itertools
+import numbers
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, final
 
 import attrs
+import numpy as np
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, text_of
 from dacgraph.model._check import Replay, steps_along
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Violation
 from dacgraph.model._step import ConfigurationStep, SectorStep, Step, sectors_of
+from dacgraph.model._step_rules import Stateless as Stateless
+from dacgraph.model._step_rules import StepCost as StepCost
+from dacgraph.model._step_rules import StepFilter as StepFilter
 from dacgraph.model._values import whole_number
-from dacgraph.rcspp._composite import ResourceError, ability, compose, describe
+from dacgraph.rcspp._composite import ResourceError, ability, blame, compose, describe
 from dacgraph.rcspp._protocols import AnyResource
 
 States = tuple[Any, ...]
 
 
-class Stateless:
-    __slots__ = ()
-
-    def start(self) -> tuple[()]:
-        """There is only one state."""
-        return ()
-
-    def extend(self, state: tuple[()], step: Step) -> tuple[()] | None:
-        """Allow the step."""
-        return state
-
-    def clean_state(self) -> tuple[()]:
-        """There is only one state."""
-        return ()
-
-
-def _function(part: object, _: object, function: object) -> None:
-    if not callable(function):
-        raise InputError(f"{type(part).__name__} needs a function of the step, not {function!r}")
-
-
-def _name_of(function: object) -> str:
-    return getattr(function, "__name__", "...")
-
-
-@final
-@attrs.frozen
-class StepFilter(Stateless):
-    """Allow only the steps of which `allows` is true.
-
-    See Also
-    --------
-    StepCost : the same, as a price.
-    StepBudget : a limit on a sum over the steps.
-
-    Examples
-    --------
-    >>> import dacgraph
-    >>> day = dacgraph.Instance({"a": [0, 5, 5], "b": [9, 0, 0]})
-    >>> dacgraph.solve(day, [StepFilter(lambda step: not step.is_switch or step.period > 2)]).plan
-    ('a', 'a', 'b')
-    """
-
-    allows: Callable[[Any], object] = attrs.field(validator=_function, repr=_name_of)
-
-    def extend(self, state: tuple[()], step: Any) -> tuple[()] | None:
-        """Refuse a step that is not allowed."""
-        return state if self.allows(step) else None
-
-
-@final
-@attrs.frozen
-class StepCost(Stateless):
-    """Add `amount` of each step, a finite number >= 0, to the cost.
-
-    See Also
-    --------
-    StepFilter : the same, as a prohibition.
-
-    Examples
-    --------
-    >>> import dacgraph
-    >>> day = dacgraph.Instance({"a": [0, 5, 5], "b": [9, 0, 0]})
-    >>> dacgraph.solve(day, [StepCost(lambda step: 2 * step.is_switch)]).cost
-    2.0
-    """
-
-    amount: Callable[[Any], float] = attrs.field(validator=_function, repr=_name_of)
-
-    def penalty(self, state: tuple[()], step: Any) -> float:
-        """The step's amount."""
-        return self.amount(step)
-
-
-def _resource(_: object, __: object, rule: Any) -> None:
+def _resource(part: object, _: object, rule: Any) -> None:
     compose([rule])
+    while isinstance(part, Each) and isinstance(rule, Window | Each):
+        if isinstance(rule, Each):
+            raise InputError(f"{type(part).__name__} cannot hold {describe(rule)}, which needs whole steps")
+        rule = rule.rule
 
 
 class _OnlyWith:
@@ -153,8 +88,9 @@ class Each(abc.ABC):
         """The sum of the copies' penalties."""
         penalties = list(self._each("penalty", states, step))
         for name, penalty in zip(self._members(step.instance), penalties, strict=True):
-            if not penalty >= 0:
-                raise ResourceError(f"{self._about(name, 'penalty')} gave {penalty!r}, not a number >= 0")
+            if not (isinstance(penalty, numbers.Real | np.bool_) and penalty >= 0):
+                about = f'{describe(self.rule)}.penalty() for {self._member} "{name}"'
+                raise ResourceError(f"{about} gave {penalty!r}, not a number >= 0")
         return float(sum(penalties))
 
     @_OnlyWith
@@ -184,11 +120,14 @@ class Each(abc.ABC):
             try:
                 yield call(state, seen)
             except Exception as error:
-                about = self._about(getattr(seen, self._member), method)
-                raise ResourceError(f"{about} failed with {type(error).__name__}: {error}") from error
+                raise blame(self.rule, method, error, f" for {self._name_in(seen)}") from error
 
-    def _about(self, name: str, method: str) -> str:
-        return f'{describe(self.rule)}.{method}() for {self._member} "{name}"'
+    def _name_in(self, seen: Any) -> str:
+        return f'{self._member} "{getattr(seen, self._member)}"'
+
+    def _seen_by_rule(self, steps: Sequence[Step]) -> Iterator[Sequence[Any]]:
+        """The steps of each copy."""
+        return zip(*([seen for _, seen in self._copies((), step)] for step in steps), strict=True)
 
 
 @final
@@ -296,6 +235,9 @@ class Window:
         """The rule's own, or `None`."""
         return ability(self.rule, "after_breach")
 
+    def _seen_by_rule(self, steps: Sequence[Any]) -> Iterator[Sequence[Any]]:
+        yield [step for step in steps if self.first <= step.period <= self.last]
+
 
 @final
 @attrs.frozen
@@ -337,7 +279,7 @@ class During(Window):
 
 def _breaches(rule: AnyResource, steps: Sequence[Step], name: str) -> Iterator[Violation]:
     if isinstance(rule, Window):
-        yield from _breaches(rule.rule, [one for one in steps if rule.first <= one.period <= rule.last], name)
+        yield from _breaches(rule.rule, next(rule._seen_by_rule(steps)), name)
     elif isinstance(rule, Each) and steps:
         yield from _copies_breaches(rule, steps, name)
     elif steps:
@@ -345,13 +287,12 @@ def _breaches(rule: AnyResource, steps: Sequence[Step], name: str) -> Iterator[V
 
 
 def _copies_breaches(each: Each, steps: Sequence[Step], name: str) -> Iterator[Violation]:
-    by_period = ([seen for _, seen in each._copies((), step)] for step in steps)
-    for seen in zip(*by_period, strict=True):
-        member = f'{each._member} "{getattr(seen[0], each._member)}"'
+    for seen in each._seen_by_rule(steps):
+        member = each._name_in(seen[0])
         try:
             replay = Replay(each.rule, seen)
         except ResourceError as error:
-            raise ResourceError(f"for {member}, {error}") from error.__cause__
+            raise type(error)(f"for {member}, {text_of(error)}") from error.__cause__
         for step in replay.forbidden:
             verb = (("stay closed", "close"), ("open", "stay open"))[step.is_open][step.was_open]
             yield Violation(name, step.period, f"{member} may not {verb} here")

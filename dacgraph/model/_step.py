@@ -75,6 +75,29 @@ class Step:
         sectors_of(self.instance)
         return ()
 
+    @staticmethod
+    def _advice_on(missing: str) -> str | None:
+        if missing in ("is_open", "was_open", "sector"):
+            return (
+                "Wrap a rule for one sector in EachSector, and one for a configuration in EachConfiguration."
+            )
+        return _on_edges(missing)
+
+
+def _on_edges(missing: str) -> str | None:
+    if missing not in ("tail", "head", "data", "key"):
+        return None
+    return (
+        "It reads a graph's arcs, as in rcspp.shortest_path, and a day shows it steps. "
+        "For a limit on a sum, use dacgraph.StepBudget."
+    )
+
+
+def _on_whole_steps(missing: str) -> str | None:
+    if hasattr(Step, missing):
+        return "A rule in EachSector or EachConfiguration sees only its own member's is_open and was_open."
+    return _on_edges(missing)
+
 
 @attrs.frozen
 class SectorStep:
@@ -94,6 +117,8 @@ class SectorStep:
     def capacity(self) -> float:
         return traffic_of(self.instance, "capacity")[self.sector].item(self.period - 1)
 
+    _advice_on = staticmethod(_on_whole_steps)
+
 
 @attrs.frozen
 class ConfigurationStep:
@@ -104,6 +129,8 @@ class ConfigurationStep:
     is_open: bool
     was_open: bool
     instance: Instance = attrs.field(repr=False, eq=False)
+
+    _advice_on = staticmethod(_on_whole_steps)
 
 
 class _InPeriod(Mapping[str, float]):
@@ -132,7 +159,8 @@ def traffic_of(instance: Instance, figure: str, needed_by: str = "this rule") ->
     rows: Mapping[str, FloatArray] | None = getattr(instance, figure)
     if rows is None:
         raise InputError(
-            f'{needed_by} needs each sector\'s {figure}: plan from an airspace, or add "{figure}" to the instance'
+            f"{needed_by} needs each sector's {figure}: "
+            f'plan from an airspace, or add "{figure}" to the instance'
         )
     return rows
 

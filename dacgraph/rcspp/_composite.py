@@ -10,6 +10,7 @@ from typing import Any
 
 import attrs
 
+from dacgraph._errors import InputError, nearest, text_of
 from dacgraph.rcspp._protocols import AnyResource
 
 States = tuple[Any, ...]
@@ -29,6 +30,15 @@ class ResourceError(Exception):
     ...     print(error)
     FunctionResource(name='listy') has the state [], which is not hashable: use a number, tuple or frozenset
     """
+
+
+class ResourceInputError(ResourceError, InputError):
+    """A resource refused its input in mid-search."""
+
+
+def is_ours(code: object) -> bool:
+    """Whether a class or function is part of dacgraph, and so needs no watching."""
+    return str(getattr(code, "__module__", "")).startswith("dacgraph.")
 
 
 def ability(resource: object, name: str) -> Callable[..., Any] | None:
@@ -72,10 +82,12 @@ def compose(
     resources: Iterable[AnyResource],
     name_of: Callable[[int], Any] = lambda node: node,
     originals: Sequence[AnyResource] | None = None,
+    trusts_bounds: bool = False,
 ) -> Composite:
     """Join resources. `name_of` turns a node's index into the name that their bounds expect.
 
-    `originals` are the objects that the user knows, where `resources` has stand-ins for some.
+    `originals` are the objects that the user knows, where `resources` has stand-ins for some. A wrong
+    completion bound would spoil a proof unseen, so those of users are left out unless `trusts_bounds`.
     """
     parts = tuple(resources)
     for part in parts:
@@ -83,7 +95,7 @@ def compose(
             raise ResourceError(f"{part.__name__} is a class: pass an object, such as {part.__name__}(...)")
         for method in ("start", "extend"):
             if ability(part, method) is None:
-                raise ResourceError(f"{describe(part)} is no resource: it has no method {method}()")
+                raise ResourceError(f"{describe(part)} is no resource: {_without(part, method)}")
     start = tuple(_call(part, "start") for part in parts)
     for part, state in zip(parts, start, strict=True):
         if state is None:
@@ -91,7 +103,9 @@ def compose(
     _require_hashable(parts, start)
 
     def having(method: str) -> list[int]:
-        return [place for place, part in enumerate(parts) if ability(part, method)]
+        found = ((place, ability(part, method)) for place, part in enumerate(parts))
+        is_trusted = trusts_bounds or method != "completion_bound"
+        return [place for place, own in found if own and (is_trusted or is_ours(own))]
 
     def total(method: str, arguments: str, each: str, first: str = "0.0") -> Any:
         body = dict.fromkeys(having(method), each)
@@ -120,6 +134,13 @@ def compose(
     )
 
 
+def _without(resource: object, method: str) -> str:
+    alike = nearest(method, set(dir(resource)) - {method}, 0.75)
+    if callable(resource):
+        return f"it has no method {method}(). Wrap a function in a StepFilter or a FunctionResource"
+    return f"it has no method {method}()" + (f", only {alike}" if alike else "")
+
+
 def _comparer(resource: AnyResource) -> Callable[[Any, Any], bool]:
     dominates = ability(resource, "dominates") or operator.eq
 
@@ -127,7 +148,7 @@ def _comparer(resource: AnyResource) -> Callable[[Any, Any], bool]:
         try:
             return dominates(state, other)
         except Exception as error:
-            raise _blame(resource, "dominates", error) from error
+            raise blame(resource, "dominates", error) from error
 
     return compare
 
@@ -154,7 +175,7 @@ def _unroll(
     ]
     names: dict[str, Any] = {f"call{place}": ability(parts[place], method) for place in body}
     names |= {"inf": math.inf, "checked": _checked_penalty}
-    names["blame"] = lambda place, error: _blame(parts[place], method, error)
+    names["blame"] = lambda place, error: blame(parts[place], method, error)
     exec(_compiled("\n".join(lines)), names)
     return names["unrolled"]
 
@@ -178,13 +199,25 @@ def _call(resource: object, method: str) -> Any:
     try:
         return getattr(resource, method)()
     except Exception as error:
-        raise _blame(resource, method, error) from error
+        raise blame(resource, method, error) from error
 
 
-def _blame(resource: object, method: str, error: Exception) -> Exception:
+def blame(resource: object, method: str, error: Exception, member: str = "") -> ResourceError:
+    """`member` tells which of several copies of the resource it was."""
+    kind = ResourceInputError if isinstance(error, InputError) else ResourceError
     if isinstance(error, ResourceError):
-        return ResourceError(*error.args)
-    return ResourceError(f"{describe(resource)}.{method}() failed with {type(error).__name__}: {error}")
+        return kind(text_of(error))
+    advice = f". {hint}" if (hint := misplaced(error)) else ""
+    cause = f"{type(error).__name__}: {text_of(error)}"
+    return kind(f"{describe(resource)}.{method}(){member} failed with {cause}{advice}")
+
+
+def misplaced(error: Exception) -> str | None:
+    """Advice, if a resource asked an arc or a step for what only another kind has."""
+    if not isinstance(error, AttributeError):
+        return None
+    advice_on = getattr(type(error.obj), "_advice_on", None)
+    return advice_on and advice_on(error.name)
 
 
 def _require_hashable(resources: Sequence[AnyResource], states: States) -> None:

@@ -39,6 +39,13 @@ class Arc:
     key: Hashable = None
     _index: int = attrs.field(default=-1, repr=False, eq=False, alias="_index")
 
+    @staticmethod
+    def _advice_on(missing: str) -> str:
+        return (
+            "An arc has tail, head, cost, data and key. A rule that reads a day's steps is for "
+            "dacgraph.solve; here, rcspp.Budget limits a sum."
+        )
+
 
 class Resource(Protocol[State, Seen_contra]):
     """A rule that follows a path with a state. Any object with these two methods is one.
@@ -125,7 +132,10 @@ class SupportsFinalPenalty(Protocol[State_contra]):
 
 
 class SupportsCompletionBound(Protocol[State_contra]):
-    """A resource that knows a floor under the cost still to pay.
+    """A resource that knows a floor under the cost still to pay, as in A*.
+
+    `shortest_path` searches with it, and then tries to confirm the answer without it. `dacgraph.solve` makes
+    its own bounds, and only tests this one.
 
     Examples
     --------

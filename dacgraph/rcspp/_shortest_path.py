@@ -25,6 +25,7 @@ from dacgraph.rcspp._search._elementary import elementary_optimum
 from dacgraph.rcspp._search._nested import nested
 from dacgraph.rcspp._search._on_layers import is_layered, priced_optimum
 from dacgraph.rcspp._search._sweep import sweep
+from dacgraph.rcspp._slips import Slips, walks_of
 from dacgraph.rcspp._tuning import TUNING
 
 Search = Literal["auto", "sweep", "best-first", "label-correcting", "nested", "priced"]
@@ -143,7 +144,8 @@ def shortest_path(
         network, given = network_of(graph, source, target, weight), tuple(resources)
         ready = [resource._on(network) if isinstance(resource, Budget) else resource for resource in given]
         rules, to_go = compose(ready, network.name_of, originals=given), network.distances()
-        runner = Runner(compiled, monitor)
+        runner, slips = Runner(compiled, monitor), Slips(given)
+        slips.probe(walks_of(network))
         may_price = search in ("auto", "priced") and dominance is None and is_layered(network)
         if search == "priced" and not may_price:
             raise InputError('the search "priced" needs a DAG in layers, and takes no dominance. Use "auto".')
@@ -153,8 +155,8 @@ def shortest_path(
         monitor.begin(f"{search} search")
         most_arcs = max_laps * network.size if any(map(_may_never_settle, ready)) else math.inf
 
-        def run(parts: Sequence[AnyResource], monitor: Monitor) -> Outcome:
-            rules = compose(parts, network.name_of, originals=given)
+        def run(parts: Sequence[AnyResource], monitor: Monitor, trusts_bounds: bool = True) -> Outcome:
+            rules = compose(parts, network.name_of, given, trusts_bounds)
             if search == "label-correcting" or to_go is None:
                 return Correcting(network, rules, monitor, to_go, max_laps, dominance, most_arcs).optimum()
             if search == "sweep":
@@ -177,6 +179,7 @@ def shortest_path(
             found = drifting_optimum(ready, monitor, run, max_laps)
         else:
             found = run(ready, monitor)
+        found = slips.confirmed(found, network, lambda part: run(ready, part, trusts_bounds=False), monitor)
         stopped = monitor.reason or (None if found.is_proved else "max_laps")
         if found.status == "unknown":
             diver = BestFirst(network, rules, np.zeros(network.size) if to_go is None else to_go)

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 
 import attrs
 
-from dacgraph._errors import InputError
-from dacgraph.model._check import audit, validated
+from dacgraph._errors import InputError, parameter
+from dacgraph.model._check import audit, steps_along, validated
 from dacgraph.model._instance import Instance
+from dacgraph.model._probe import looked_over
 from dacgraph.model._protocols import Plan, Rule
 from dacgraph.model._result import Result
 from dacgraph.rcspp._composite import ResourceError, ability
@@ -37,6 +38,7 @@ class Planner:
     ) -> None:
         self._instance, self._monitor, self._name = instance, monitor, method
         self._resources, self._past = validated(instance, resources), checked_past(instance, past)
+        self._slips = looked_over(instance, self._resources)
         hints = () if start is None else (self._checked_start(start),)
         others = list(self._resources)
         places = [place for place, rule in enumerate(others) if ability(rule, "largest_deviations")]
@@ -62,14 +64,20 @@ class Planner:
         plan, cost, bound = None, None, None if outcome.is_proved else max(0.0, outcome.bound)
         if outcome.path is not None:
             plan = (*self._past, *outcome.path[len(self._past) :])
+            self._look_along(plan)
             verdict = audit(self._instance, plan, self._resources, len(self._past))
             cost = verdict.cost
             if cost is None or verdict.violations or not math.isclose(cost, outcome.cost, rel_tol=1e-6):
                 fault = f"the plan found at cost {outcome.cost:g} failed its check ({verdict})"
                 if self._resources:
-                    raise ResourceError(f"{fault}. Test your resources with dacgraph.testing.check_resource.")
+                    raise ResourceError(
+                        f"{fault}. Is a state mutated, or equal to one that behaves otherwise? "
+                        "Test your resources with dacgraph.testing.check_resource"
+                    )
                 raise RuntimeError(f"{fault}. This is a bug in dacgraph: please report it.")
             bound = cost if bound is None else min(bound, cost)
+        elif outcome.is_proved:
+            self._slips.explain_nothing_allowed()
         return Result(
             status=outcome.status,
             cost=cost,
@@ -78,6 +86,12 @@ class Planner:
             instance=self._instance,
             stats=outcome.stats | self._monitor.stats() | {"method": self._name},
         )
+
+    def _look_along(self, plan: Plan) -> None:
+        if self._resources:
+            self._slips.follow(steps := steps_along(self._instance, plan))
+            if self._slips.bounding and not self._past:
+                self._slips.refute_bounds(steps, enumerate(plan, 1))
 
     def _solve(self, problem: Problem, monitor: Monitor) -> Outcome:
         outcome = Outcome() if self._is_cut_short else self._method(problem, monitor)
@@ -91,11 +105,13 @@ class Planner:
     def _checked_start(self, start: Sequence[str]) -> Plan:
         """As a plan of the problem."""
         if isinstance(start, str) or not isinstance(start, Iterable):
-            raise InputError(f"start must be a list with a configuration for each period, not {start!r}")
+            raise InputError(
+                f"{parameter('start')} must be a list with a configuration for each period, not {start!r}"
+            )
         plan, now = tuple(start), len(self._past)
         if plan[:now] != self._past:
-            raise InputError("start must begin with the past")
+            raise InputError(f"{parameter('start')} must begin with the past")
         for broken in audit(self._instance, plan, self._resources, now).violations:
             when = f"period {broken.period} ({self._instance._clock(broken.period)})"
-            raise InputError(f"start breaks {broken.rule} in {when}: {broken.message}")
+            raise InputError(f"{parameter('start')} breaks {broken.rule} in {when}: {broken.message}")
         return self._past[-1:] * now + plan[now:]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import attrs
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, parameter
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Rule
 from dacgraph.model._result import Result
@@ -84,7 +84,9 @@ def solve(
     count = None if best is None else whole_number("best", best, 1)
     distance = 1 if apart is None else whole_number("apart", apart, 1)
     if apart is not None and best is None:
-        raise InputError("apart says how much the alternatives differ, so it needs best")
+        raise InputError(
+            f"{parameter('apart')} says how much the alternatives differ, so it needs {parameter('best')}"
+        )
     with Monitor(time_limit, memory_limit, stop, progress) as monitor:
         options = {
             "compiled": compiled,

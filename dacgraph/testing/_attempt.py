@@ -1,13 +1,16 @@
 """All the laws, on one example."""
 
 import math
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from dacgraph._errors import InputWarning
 from dacgraph.rcspp._composite import ResourceError, ability, describe
 from dacgraph.rcspp._dominance import Dominance
 from dacgraph.rcspp._protocols import AnyResource
 from dacgraph.rcspp._search._labels import Trail
+from dacgraph.rcspp._slips import Slips
 from dacgraph.testing._claims import bound_breaches, row_breaches, violation_breaches
 from dacgraph.testing._failure import Breach, Exhibit, LawError, nodes_of, report, table
 from dacgraph.testing._order_laws import OrderLaws
@@ -15,7 +18,15 @@ from dacgraph.testing._state_laws import state_breaches
 from dacgraph.testing._subjects import Day, Subject, told
 from dacgraph.testing._trial import Trial, is_above
 
+_PATHS_WATCHED = 3
 _PROTOCOL = "a resource keeps to the protocol"
+_AGREEMENT = "the pruned search agrees with brute force"
+# By the words of the engine's own errors.
+_LAWS = {
+    "not hashable": "states are hashable",
+    "failed its check": _AGREEMENT,
+    "mutates": "states are immutable",
+}
 
 
 class Attempt:
@@ -36,10 +47,18 @@ class Attempt:
         self.refusal = self._refusal()
         if self.refusal is None:
             try:
-                self.breach = next(self._breaches(seed), None)
+                with warnings.catch_warnings(action="ignore", category=InputWarning):
+                    self.breach = next(self._breaches(seed), None)
             except ResourceError as error:
-                law = "states are hashable" if "not hashable" in str(error) else _PROTOCOL
-                self.breach, self._cause = Breach(law, f"{error}."), error.__cause__
+                law = next((law for words, law in _LAWS.items() if words in str(error)), _PROTOCOL)
+                self.breach, self._cause = Breach(law, f"{str(error).removesuffix('.')}."), error.__cause__
+
+    def look_for_slips(self, said: set[str]) -> Slips:
+        """Warn as a search would, but only of what has not been `said` about another example."""
+        slips, trial = Slips(self._resources, self.subject.abilities, said), self._trial
+        for path in trial.some(trial.paths, _PATHS_WATCHED):
+            slips.follow(self.subject.walk_of(map(trial.view, path)))
+        return slips
 
     def fails_like(self, other: "Attempt") -> bool:
         if self.breach is None or other.breach is None:
@@ -117,7 +136,7 @@ class Attempt:
             if is_above(true_cost, cost) or is_above(cost, min(true_cost, best[1])):
                 answers = {"search": path, "brute force": best[0]}
                 yield Breach(
-                    "the pruned search agrees with brute force",
+                    _AGREEMENT,
                     f"The search finds {told(found)}, and brute force {told(best)}.",
                     [Exhibit(title, trial.root, arcs) for title, arcs in answers.items() if arcs is not None],
                 )

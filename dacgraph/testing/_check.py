@@ -79,7 +79,7 @@ def check_resource(resource: Any, *, on: Any = None, max_examples: int = 100, se
     `violations` and `rows` are true. And the pruned search agrees with brute force.
 
     A pass is evidence and no proof. If the rule never made a difference, or allowed no plan, a
-    `NeverBoundWarning` says so.
+    `NeverBoundWarning` says so. Likely slips, such as a misspelt method, warn as in `solve`.
 
     Parameters
     ----------
@@ -187,14 +187,18 @@ def _warn(finding: str, passed: LawReport) -> None:
 
 def _run(attempt: Callable[[Subject], Attempt], subjects: Iterable[Subject]) -> LawReport:
     counts, refusal = Counter[str](), "on= gave no example"
+    said, slips = set[str](), None
     for subject in subjects:
         tried = attempt(subject)
         if tried.breach is not None:
             raise _shrunk(attempt, tried).error()
         counts += tried.counts
+        slips = slips if tried.refusal else tried.look_for_slips(said)
         refusal = f"the rule refused every example ({tried.refusal})" if tried.refusal else refusal
     if not counts:
         raise InputError(f"nothing was checked, because {refusal}. Pass examples that suit it as on=[...].")
+    if slips and not counts["allowed"]:
+        slips.explain_nothing_allowed()
     return LawReport(**counts)
 
 

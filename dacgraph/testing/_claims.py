@@ -10,6 +10,7 @@ import numpy as np
 from dacgraph.model._clock import figure
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Plan, Row
+from dacgraph.rcspp._composite import compose
 from dacgraph.rcspp._search._labels import Trail
 from dacgraph.testing._failure import Breach, Exhibit, shown
 from dacgraph.testing._trial import Path, Trial, is_above
@@ -18,7 +19,7 @@ _MOST_PLANS = 40
 
 
 def bound_breaches(trial: Trial) -> Iterator[Breach]:
-    bound = trial.rules.bound
+    bound = compose(trial.rules.resources, trial.network.name_of, trusts_bounds=True).bound
     for path in trial.paths if bound else ():
         label: Trail | None = trial.ends[path]
         total, taken = trial.cost_of(path), len(path)

@@ -34,8 +34,8 @@ def given_subjects(on: Any, count: int, seed: int) -> list[Subject]:
 def default_subjects(resources: Sequence[AnyResource], count: int, seed: int) -> Iterator[Subject]:
     """Small days and then long ones; or small graphs, for rules that read arcs.
 
-    Any text in a rule or its functions may be the name of a configuration, a sector or an edge attribute, so the
-    examples are given those names.
+    Any text in a rule or its functions may be the name of a configuration, a sector or an edge attribute, so
+    the examples are given those names.
     """
     texts = tuple(dict.fromkeys(part for part in contents(resources) if isinstance(part, str) and part))
     if any(map(_reads_arcs, resources)):

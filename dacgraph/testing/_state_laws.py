@@ -62,7 +62,7 @@ def _mutations(trial: Trial) -> Iterator[Breach]:
             before, following = list(contents(label.states)), trial.follow(label, arc)
             if (after := list(contents(label.states))) != before:
                 finding = (
-                    f"A step changed the state that it was given: that held {before}, and now holds {after}. "
+                    f"A step mutated the state that it was given: that held {before}, and now holds {after}. "
                     "Many plans share one state, so extend() must return a new one."
                 )
                 yield Breach("states are immutable", finding)

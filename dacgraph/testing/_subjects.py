@@ -1,7 +1,7 @@
 """Days and graphs behind one face, so that the laws are written once."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -9,10 +9,12 @@ import attrs
 from dacgraph._errors import InputError
 from dacgraph.model._clock import figure
 from dacgraph.model._instance import Instance
+from dacgraph.model._probe import DAY_ABILITIES
 from dacgraph.model._steadiness import Permanence, Quiescence
 from dacgraph.rcspp._composite import Composite, compose
 from dacgraph.rcspp._dominance import Dominance
 from dacgraph.rcspp._graphs import network_of, nodes_and_edges
+from dacgraph.rcspp._misreadings import ENGINE_ABILITIES
 from dacgraph.rcspp._monitor import Progress
 from dacgraph.rcspp._network import Network
 from dacgraph.rcspp._protocols import AnyResource
@@ -32,6 +34,7 @@ _MOST_LABELS = 2000
 @attrs.frozen
 class Day:
     example: Instance
+    abilities = DAY_ABILITIES
 
     @property
     def size(self) -> int:
@@ -42,6 +45,9 @@ class Day:
 
     def rules(self, network: Network, resources: Sequence[AnyResource]) -> Composite:
         return over_steps(self.example, resources)
+
+    def walk_of(self, views: Iterable[Any]) -> list[Any]:
+        return [step for steps in views for step in steps]
 
     def own_rules(self) -> list[AnyResource]:
         return [Permanence(self.example.permanence), Quiescence(self.example.quiescence)]
@@ -84,6 +90,7 @@ class Day:
 @attrs.frozen
 class Graph:
     example: tuple[Any, Any, Any]  # the graph, its source and its target
+    abilities = ENGINE_ABILITIES
 
     @property
     def size(self) -> int:
@@ -94,6 +101,9 @@ class Graph:
 
     def rules(self, network: Network, resources: Sequence[AnyResource]) -> Composite:
         return compose(resources, network.name_of)
+
+    def walk_of(self, views: Iterable[Any]) -> list[Any]:
+        return list(views)
 
     def own_rules(self) -> list[AnyResource]:
         return []

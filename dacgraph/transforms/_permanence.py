@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from dacgraph._errors import InputError, did_you_mean
+from dacgraph._errors import InputError, did_you_mean, parameter
 from dacgraph.model._check import spans, validated
 from dacgraph.model._instance import Instance
 from dacgraph.model._values import whole_number
@@ -68,7 +68,9 @@ def dac_to_shortest_path(
     arcs = _compact_arcs(jumps) if form == "compact" else _arcs_by_length(instance, jumps)
     limited = list(itertools.islice(arcs, whole_number("max_arcs", max_arcs, 1) + 1))
     if len(limited) > max_arcs:
-        raise InputError(f"the {form} form has more arcs than max_arcs={max_arcs:,}: raise it")
+        raise InputError(
+            f"the {form} form has more arcs than the limit of {max_arcs:,}: raise {parameter('max_arcs')}"
+        )
 
     def forward(plan: Sequence[str]) -> list[Node]:
         path: list[Node] = [(0, None)]

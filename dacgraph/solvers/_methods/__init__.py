@@ -4,7 +4,7 @@ import functools
 import importlib
 from typing import Any, NamedTuple
 
-from dacgraph._errors import InputError, did_you_mean
+from dacgraph._errors import InputError, did_you_mean, parameter
 from dacgraph.solvers._problem import Method
 from dacgraph.solvers._questions._ranking import ranked_by_weights
 
@@ -40,7 +40,7 @@ def method_for(name: str, **options: Any) -> Method:
         del given["compiled"]
     for option in given.keys() - METHODS[name].options:
         takers = " and ".join(f'"{other}"' for other, entry in METHODS.items() if option in entry.options)
-        raise InputError(f'the method "{name}" cannot honour {option}, which is for {takers}')
+        raise InputError(f'the method "{name}" cannot honour {parameter(option)}, which is for {takers}')
     module = importlib.import_module(f"{__name__}.{METHODS[name].module}")
     if name == "auto":
         auto: Method = module.Auto(**given)

@@ -1,0 +1,83 @@
+"""The parts that need no memory: a test and a price of each step."""
+
+from collections.abc import Callable
+from typing import Any, final
+
+import attrs
+
+from dacgraph._errors import InputError
+from dacgraph.model._step import Step
+
+
+class Stateless:
+    __slots__ = ()
+
+    def start(self) -> tuple[()]:
+        """There is only one state."""
+        return ()
+
+    def extend(self, state: tuple[()], step: Step) -> tuple[()] | None:
+        """Allow the step."""
+        return state
+
+    def clean_state(self) -> tuple[()]:
+        """There is only one state."""
+        return ()
+
+
+def _function(part: object, _: object, function: object) -> None:
+    if not callable(function):
+        raise InputError(f"{type(part).__name__} needs a function of the step, not {function!r}")
+
+
+def _name_of(function: object) -> str:
+    return getattr(function, "__name__", "...")
+
+
+@final
+@attrs.frozen
+class StepFilter(Stateless):
+    """Allow only the steps of which `allows` is true.
+
+    See Also
+    --------
+    StepCost : the same, as a price.
+    StepBudget : a limit on a sum over the steps.
+
+    Examples
+    --------
+    >>> import dacgraph
+    >>> day = dacgraph.Instance({"a": [0, 5, 5], "b": [9, 0, 0]})
+    >>> dacgraph.solve(day, [StepFilter(lambda step: not step.is_switch or step.period > 2)]).plan
+    ('a', 'a', 'b')
+    """
+
+    allows: Callable[[Any], object] = attrs.field(validator=_function, repr=_name_of)
+
+    def extend(self, state: tuple[()], step: Any) -> tuple[()] | None:
+        """Refuse a step that is not allowed."""
+        return state if self.allows(step) else None
+
+
+@final
+@attrs.frozen
+class StepCost(Stateless):
+    """Add `amount` of each step, a finite number >= 0, to the cost.
+
+    See Also
+    --------
+    StepFilter : the same, as a prohibition.
+
+    Examples
+    --------
+    >>> import dacgraph
+    >>> day = dacgraph.Instance({"a": [0, 5, 5], "b": [9, 0, 0]})
+    >>> dacgraph.solve(day, [StepCost(lambda step: 2 * step.is_switch)]).cost
+    2.0
+    """
+
+    amount: Callable[[Any], float] = attrs.field(validator=_function, repr=_name_of)
+
+    def penalty(self, state: tuple[()], step: Any) -> float:
+        """The step's amount."""
+        return self.amount(step)
