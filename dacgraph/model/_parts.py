@@ -50,7 +50,7 @@ class Each(abc.ABC):
 
     rule: Any = attrs.field(validator=_resource)
     _member: ClassVar[str]
-    _step: ClassVar[Callable[[int, str, bool, bool, Instance], Any]]
+    _step: ClassVar[type[Any]]
 
     def validate(self, instance: Instance) -> None:
         """Refuse an instance that the rule, or its copies, cannot be used on."""
@@ -88,7 +88,7 @@ class Each(abc.ABC):
         """The sum of the copies' penalties."""
         penalties = list(self._each("penalty", states, step))
         for name, penalty in zip(self._members(step.instance), penalties, strict=True):
-            if not (isinstance(penalty, numbers.Real | np.bool_) and penalty >= 0):
+            if not (isinstance(penalty, numbers.Real | np.bool_) and float(penalty) >= 0):
                 about = f'{describe(self.rule)}.penalty() for {self._member} "{name}"'
                 raise ResourceError(f"{about} gave {penalty!r}, not a number >= 0")
         return float(sum(penalties))

@@ -25,12 +25,12 @@ class Stateless:
         return ()
 
 
-def _function(part: object, _: object, function: object) -> None:
+def _function(part: object, _: object, function: Any) -> None:
     if not callable(function):
         raise InputError(f"{type(part).__name__} needs a function of the step, not {function!r}")
 
 
-def _name_of(function: object) -> str:
+def _name_of(function: Any) -> str:
     return getattr(function, "__name__", "...")
 
 
