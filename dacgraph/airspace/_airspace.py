@@ -238,6 +238,7 @@ class Airspace:
         date: dt.date | str | None = None,
         days: int | None = None,
         period_minutes: int = 5,
+        staffing: bool = True,
         max_periods: int = 100_000,
     ) -> Load:
         """Demand against capacity, by sector and period. The options are those of `to_instance`.
@@ -251,6 +252,7 @@ class Airspace:
         """
         horizon = self._centre.dated(make_horizon(date, days, period_minutes, max_periods))
         counts, capacity = self._centre.demand_and_capacity(horizon, demand, window, capacity_scale)
+        roster = staffing and self._centre.staffing
         return Load(
             sectors=self._centre.catalogue.usable,
             demand=counts,
@@ -258,6 +260,8 @@ class Airspace:
             excess=Exact.of(counts).above(capacity).rounded(),
             period_minutes=horizon.period // 60,
             date=horizon.date,
+            traffic_hours=self._centre.traffic_hours(horizon),
+            max_sectors=roster.over(horizon) if roster else None,
         )
 
     def to_records(self) -> dict[str, list[dict[str, Any]]]:

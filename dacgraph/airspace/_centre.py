@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from dacgraph._errors import InputError, parameter, warn
 from dacgraph.airspace._capacities import Capacities, read_capacities
 from dacgraph.airspace._catalogue import Catalogue, read_catalogue
+from dacgraph.airspace._cells import DAY
 from dacgraph.airspace._exact import Exact, decimal
 from dacgraph.airspace._flights import read_traffic
 from dacgraph.airspace._given import GivenDemand, read_given_demand
@@ -22,6 +24,7 @@ from dacgraph.airspace._timestamps import DateOrder, settled_order
 from dacgraph.airspace._timetable import rows_of
 from dacgraph.airspace._traffic import Traffic
 from dacgraph.airspace._units import HOUR, report_hourly_capacities
+from dacgraph.model._clock import clock
 
 
 @attrs.frozen
@@ -67,6 +70,13 @@ class Centre:
                 hourly = self.traffic.count(parts, horizon, HOUR)
                 report_hourly_capacities(self.capacities.source, capacity, scale, demand, hourly, minutes)
         return demand, Exact.of(capacity, decimal(scale))
+
+    def traffic_hours(self, horizon: Horizon) -> tuple[str, str] | None:
+        """When the traffic within the horizon begins and ends, widened to whole minutes."""
+        if (seconds := self.traffic.extent_within(horizon)) is None:
+            return None
+        first, last = max(seconds[0], 0), min(seconds[1], horizon.days * DAY)
+        return clock(math.floor(first / 60)), clock(math.ceil(last / 60))
 
     def rows(self) -> dict[str, Iterable[tuple[object, ...]]]:
         """Each table that is there, with its columns in the usual order."""

@@ -55,6 +55,17 @@ class GivenDemand:
         }
         return np.concatenate([days[date] for date in dates], axis=1)
 
+    def extent_within(self, horizon: Horizon) -> tuple[float, float] | None:
+        """The start of the horizon's first row and the end of its last, in seconds."""
+        times = [
+            day * DAY + time
+            for day, date in enumerate(horizon.dates_if(self.dates))
+            for spans in self.spans.values()
+            for span in holding_on(date, spans)
+            for time in (span.start, span.end)
+        ]
+        return (min(times), max(times)) if times else None
+
     def rows(self) -> Iterator[tuple[object, ...]]:
         return ((sector, *row) for sector, spans in self.spans.items() for row in rows_of(spans))
 

@@ -58,6 +58,14 @@ class Traffic:
             counts[:] = _coverage(first, stop, horizon.periods)
         return demand
 
+    def extent_within(self, horizon: Horizon) -> tuple[float, float] | None:
+        """The first entry and last exit of the crossings in the horizon, in seconds from its start."""
+        start = self._start(horizon)
+        inside = self._overlaps(start, start + horizon.days * _DAY)
+        if not inside.any():
+            return None
+        return (self.entry[inside].min() - start) / SECOND, (self.exit[inside].max() - start) / SECOND
+
     def rows(self) -> Iterator[tuple[object, ...]]:
         order = np.argsort(self.entry, kind="stable")
         flights = [self.names[flight] for flight in self.flight[order].tolist()]

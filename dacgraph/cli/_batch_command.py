@@ -27,6 +27,7 @@ from dacgraph.cli._search_options import MethodOptions, StopOptions
 from dacgraph.cli._terminal import counted, note
 from dacgraph.cli._values import blamed_on
 from dacgraph.cli._wording import as_flag, resources_named
+from dacgraph.io._plan import PlanFile
 from dacgraph.model import Instance, Result
 from dacgraph.solvers import solve
 
@@ -48,7 +49,9 @@ class Settings(Group):
 
     def variant(self, columns: dict[str, str]) -> Variant:
         reading = {name: value for name, value in self.reading.arguments().items() if name != "date"}
-        solver = functools.partial(_solve, self.rules, self.ranking, self.method.given() | self.stop.given())
+        # The plan is read here, so that workers need not see its file, and a change in it is noticed.
+        published, options = self.rules.published(self.reading), self.method.given() | self.stop.given()
+        solver = functools.partial(_solve, self.rules, published, self.ranking, options)
         return Variant(columns, reading, solver)
 
 
@@ -113,8 +116,14 @@ def batch(
     return max(exit_status(row.status) for row in rows)
 
 
-def _solve(rules: Rules, ranking: RankingOptions, options: dict[str, Any], instance: Instance) -> Result:
-    instance, asked = rules.applied_to(instance)
+def _solve(
+    rules: Rules,
+    published: PlanFile | None,
+    ranking: RankingOptions,
+    options: dict[str, Any],
+    instance: Instance,
+) -> Result:
+    instance, asked = rules.applied_to(instance, published)
     with resources_named(asked):
         return solve(ranking.applied_to(instance), [rule for _, rule in asked], **options)
 

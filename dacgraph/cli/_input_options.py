@@ -1,5 +1,6 @@
 """The options that say how an input is read."""
 
+import datetime as dt
 from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -8,6 +9,7 @@ import attrs
 from typer import Argument, Option
 
 from dacgraph.airspace import Airspace, Load
+from dacgraph.airspace._horizon import as_date
 from dacgraph.airspace._timestamps import DateOrder
 from dacgraph.cli._groups import Group, flag
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits
@@ -15,7 +17,7 @@ from dacgraph.io._read import FILE_OPTIONS, instance_from, read_source
 from dacgraph.model import Instance
 from dacgraph.model._values import whole_number
 
-_FOR_THE_LOAD = ("demand", "window", "capacity_scale", "date", "days", "period_minutes")
+_FOR_THE_LOAD = ("demand", "window", "capacity_scale", "date", "days", "period_minutes", "staffing")
 
 InputArgument = Annotated[
     Path,
@@ -109,6 +111,14 @@ class Reading(Group):
 
     def load(self, airspace: Airspace) -> Load:
         return airspace.load(**self._only(_FOR_THE_LOAD), max_periods=self.limits.value().periods)
+
+    def dates(self, source: Airspace | Instance) -> str | None:
+        """The days that are planned, in words."""
+        dates = source.dates if isinstance(source, Airspace) else ()
+        if (first := as_date(self.folder.date) or next(iter(dates), None)) is None:
+            return None
+        later = (self.folder.days or 1) - 1
+        return f"{first} to {first + dt.timedelta(later)}" if later else str(first)
 
     def for_plans(self) -> dict[str, Any]:
         """For `read_plan`."""

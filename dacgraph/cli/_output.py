@@ -40,9 +40,11 @@ def require_writable(output: Path, *inputs: Path | str) -> None:
     check_not_an_input(output, inputs)
 
 
-def require_csv_name(output: Path) -> None:
-    if output.suffix.lower() in _NOT_CSV:
-        raise InputError(f"{output}: this is written as CSV, not as {output.suffix}. End the name in .csv.")
+def require_csv_name(output: Path, *others: str) -> None:
+    """`others` are the further endings that the command can write."""
+    if output.suffix.lower() in {*_NOT_CSV} - {*others}:
+        endings = " or ".join((".csv", *others))
+        raise InputError(f"{output}: this is not written as {output.suffix}. End the name in {endings}.")
 
 
 def exit_status(status: str) -> int:

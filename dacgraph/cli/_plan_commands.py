@@ -9,7 +9,8 @@ from typer import Argument, Option
 
 from dacgraph import model
 from dacgraph._errors import InputError
-from dacgraph.airspace import Airspace, demo_airspace
+from dacgraph.airspace import demo_airspace
+from dacgraph.airspace._excess import overloads
 from dacgraph.cli._input_options import InputArgument
 from dacgraph.cli._output import (
     Format,
@@ -22,7 +23,7 @@ from dacgraph.cli._output import (
 from dacgraph.cli._planning import Planning, Solving, explained, show_explanation
 from dacgraph.cli._progress import Watch
 from dacgraph.cli._question import Question, require_use_for_margin
-from dacgraph.cli._tables import headline, show_points, show_verdict
+from dacgraph.cli._tables import headline, show_dates, show_points, show_verdict
 from dacgraph.cli._terminal import json_text, note, say, say_json
 from dacgraph.cli._wording import shown_warnings
 from dacgraph.io import read_plan, write_airspace, write_plan
@@ -57,13 +58,15 @@ def demo(
 def solve(
     path: InputArgument,
     *,
-    output: Annotated[Path | None, output_option("PLAN", "Write the plan as CSV, or all to a .json.")] = None,
+    output: Annotated[
+        Path | None, output_option("PLAN", "Write the plan as CSV or .xlsx, or all to a .json.")
+    ] = None,
     form: Format,
     solving: Solving,
 ) -> int:
     """Find the best plan for a day."""
     if output is not None:
-        require_csv_name(output)
+        require_csv_name(output, ".xlsx", ".json")
         require_writable(output, *solving.planning.question.inputs(path))
     answer = solving.answer(path)
     # The answer comes first, so that a disk that has filled up meanwhile does not lose it.
@@ -82,26 +85,33 @@ def solve(
 def check(
     path: InputArgument,
     plan_path: Annotated[
-        Path, Argument(metavar="PLAN", help="A from,to,configuration CSV file, or the JSON of solve.")
+        Path,
+        Argument(metavar="PLAN", help="A from,to,configuration CSV file or workbook, or the JSON of solve."),
     ],
     *,
     form: Format,
     question: Question,
 ) -> int:
-    """Give the cost of a plan, and each rule that it breaks."""
+    """Give a plan's excess, where it falls, and each rule that the plan breaks."""
     started = time.perf_counter()
     require_use_for_margin(question.given())
     with Watch("reading"):
-        instance, asked = question.pose(question.reading.source(path), str(path))
+        source = question.reading.source(path)
+        instance, asked = question.pose(source, str(path))
         plan = read_plan(plan_path, instance, **question.reading.for_plans())
         verdict = model.check(instance, plan, [rule for _, rule in asked])
+        scored = model.Result(status="feasible", cost=verdict.cost, bound=None, plan=plan, instance=instance)
+        load = question.load(source)
+        found = None if load is None else overloads(load, scored)
     status = "feasible" if verdict.is_valid else "infeasible"
     if not form.json:
-        show_verdict(verdict, instance)
+        show_dates(instance, question.reading.dates(source))
+        show_verdict(verdict, scored, found)
         return exit_status(status)
-    scored = model.Result(status="feasible", cost=verdict.cost, bound=None, plan=plan, instance=instance)
     violations = [attrs.asdict(each) | {"time": instance._clock(each.period)} for each in verdict.violations]
-    findings = {"status": status, "valid": verdict.is_valid, "violations": violations}
+    findings: dict[str, object] = {"status": status, "valid": verdict.is_valid, "violations": violations}
+    if found is not None:
+        findings["overloads"] = [each._asdict() for each in found]
     say_json(scored.to_dict() | findings | {"stats": {"seconds": time.perf_counter() - started, "labels": 0}})
     return exit_status(status)
 
@@ -113,7 +123,7 @@ def front(
     form: Format,
     planning: Planning,
 ) -> int:
-    """Find every best trade between cost and switches or sector-periods."""
+    """Find every best trade between excess and switches or sector-periods."""
     with Watch("reading") as watch:
         day = planning.day(path)
         found = planning.front(day, against, watch)
@@ -121,10 +131,11 @@ def front(
     if form.json:
         say_json(found.to_dict() | explained(explanation, day))
     else:
+        show_dates(day.instance, day.dates)
         show_points(found.points, against)
         say(headline(day.instance.name, found.status, found.stats["seconds"]))
         show_explanation(explanation, day)
-    planning.stop.report(found.stats)
+    planning.stop.report(found.stats, day.origins)
     return exit_status(found.status)
 
 
@@ -138,37 +149,42 @@ def report(
     form: Format,
     solving: Solving,
 ) -> int:
-    """Solve a day, and write a page with the plan and its pictures."""
-    from dacgraph.report import render_page
+    """Solve a day, and write a page to decide by."""
+    from dacgraph.report import find_choices, render_page
 
     if output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{output}: a report is a web page. End the name in .html.")
     require_writable(output, *solving.planning.question.inputs(path))
     with shown_warnings() as warnings:
         answer, planning = solving.answer(path), solving.planning
-        source, found = answer.day.source, None
-        with Watch("drawing") as watch:
-            if (
-                against is not None
-                and answer.result.plan is not None
-                and answer.result.stats["stopped"] is None
-            ):
-                found = planning.front(answer.day, against, watch)
-                planning.stop.report(found.stats)
+        day, result, found = answer.day, answer.result, None
+        is_finished = result.plan is not None and result.stats["stopped"] is None
+        with Watch("reading") as watch:
+            load = planning.question.load(day.source)
+            if against is not None and is_finished:
+                found = planning.front(day, against, watch)
+                planning.stop.report(found.stats, day.origins)
             elif against is not None:
                 note("note: the page has no front, because the solve found no plan or was stopped")
+            watch.show("finding other plans")
+            is_interrupted = "interrupt" in (result.stats["stopped"], found and found.stats["stopped"])
+            limits = planning.stop.remaining(at_most=0 if is_interrupted else None)
+            rules = [rule for _, rule in day.asked]
+            choices = find_choices(
+                result, rules, load=load, past=day.past, compiled=planning.method.compiled, **limits
+            )
+            if choices.stopped and is_finished:
+                note(f"note: the {choices.stopped} cut the page's further solves short")
             watch.show("drawing")
-            # The expected cost of several scenarios is not that of any one load.
-            has_load = not planning.question.scenarios.is_expected
+            advice = {"advice": day.worded(result.stats.get("advice") or "")}
             page = render_page(
-                answer.result,
-                load=planning.question.reading.load(source)
-                if has_load and isinstance(source, Airspace)
-                else None,
+                attrs.evolve(result, stats={**result.stats, **advice}),
+                load=load,
                 front=found,
-                explanation=answer.explanation,
+                explanation=answer.explanation and day.reworded(answer.explanation),
                 options=solving.as_typed(),
                 warnings=warnings,
+                choices=choices,
             )
     write_text(output, page)
     status = answer.show(form)

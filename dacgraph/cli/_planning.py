@@ -6,20 +6,25 @@ from typing import Any
 import attrs
 
 from dacgraph.airspace import Airspace
+from dacgraph.airspace._excess import objective_of
 from dacgraph.cli._groups import Group
 from dacgraph.cli._output import Format, exit_status
 from dacgraph.cli._progress import Watch
 from dacgraph.cli._question import PastOptions, Question, RankingOptions, require_use_for_margin
 from dacgraph.cli._rule_options import Asked
 from dacgraph.cli._search_options import BestOptions, MethodOptions, StopOptions
-from dacgraph.cli._tables import show_result
-from dacgraph.cli._terminal import say, say_json
+from dacgraph.cli._tables import show_dates, show_result
+from dacgraph.cli._terminal import counted, say, say_json
 from dacgraph.cli._values import blamed_on
 from dacgraph.cli._wording import by_origin, resources_named
 from dacgraph.model import Instance, Permanence, Quiescence, Result
+from dacgraph.model._protocols import Rule
+from dacgraph.rcspp._composite import describe
 from dacgraph.solvers import Explanation, Front, explain, front, solve
 
 _SECONDS_TO_EXPLAIN = 5.0
+_SECONDS_FOR_A_HINT = 0.5
+_FEWEST_SWITCHES_SAVED = 3
 
 
 @attrs.frozen
@@ -31,18 +36,32 @@ class Day:
     instance: Instance
     asked: list[Asked]
     past: tuple[str, ...]
+    dates: str | None
 
     def arguments(self) -> dict[str, Any]:
         return {"instance": self.instance, "resources": [rule for _, rule in self.asked], "past": self.past}
 
-    def worded(self, text: str) -> str:
-        """A text with each rule named as the user knows it."""
+    @property
+    def origins(self) -> list[Asked]:
+        """Each rule, after the words that the user knows it by."""
         permanence, quiescence = self.instance.permanence, self.instance.quiescence
-        own = {
+        own: dict[str, Rule] = {
             f"a permanence of {permanence}": Permanence(permanence),
             f"a quiescence of {quiescence}": Quiescence(quiescence),
         }
-        return by_origin(text, [*self.asked, *own.items()])
+        return [*self.asked, *own.items()]
+
+    def worded(self, text: str) -> str:
+        return by_origin(text, self.origins)
+
+    def reworded(self, explanation: Explanation) -> Explanation:
+        """With the words of each rule in its place."""
+        rules: Any = tuple(_Words(self.worded(describe(rule))) for rule in explanation.rules)
+        return attrs.evolve(explanation, rules=rules)
+
+
+class _Words(str):
+    __repr__ = str.__str__
 
 
 @attrs.frozen
@@ -62,7 +81,9 @@ class Planning(Group):
                 (reading.source(given), str(given)) if isinstance(given, Path) else (given, given.name)
             )
             instance, asked = self.question.pose(source, where)
-            return Day(where, source, instance, asked, self.past.read(instance, reading))
+            return Day(
+                where, source, instance, asked, self.past.read(instance, reading), reading.dates(source)
+            )
 
     def front(self, day: Day, against: Any, watch: Watch) -> Front:
         with blamed_on(day.where), resources_named(day.asked):
@@ -72,6 +93,18 @@ class Planning(Group):
         watch.show("finding why there is no plan")
         limit = self.stop.remaining(at_most=_SECONDS_TO_EXPLAIN)["time_limit"]
         return explain(**day.arguments(), time_limit=limit)
+
+    def calmer(self, day: Day, result: Result) -> Result | None:
+        """A plan as cheap as `result` with at most half its switches, if one is found in a moment."""
+        ranking, switches = day.instance.ranking, result.switches or 0
+        most = min(switches // 2, switches - _FEWEST_SWITCHES_SAVED)
+        is_quick = result.status == "optimal" and result.stats["seconds"] <= 2 * _SECONDS_FOR_A_HINT
+        if not is_quick or most < 0 or ranking[0] != "cost" or ranking[1:2] == ("switches",):
+            return None
+        calm = day.instance.replace(ranking=tuple(dict.fromkeys(("cost", "switches", *ranking))))
+        limits = self.stop.remaining(at_most=_SECONDS_FOR_A_HINT)
+        found = solve(**attrs.evolve(day, instance=calm).arguments(), **limits, compiled=False)
+        return found if found.status == "optimal" and (found.switches or 0) <= most else None
 
     def search_arguments(self, watch: Watch) -> dict[str, Any]:
         watch.show("searching")
@@ -83,7 +116,7 @@ class Answer:
     day: Day
     result: Result
     explanation: Explanation | None
-    stop: StopOptions
+    planning: Planning
 
     def to_dict(self) -> dict[str, Any]:
         return self.result.to_dict() | explained(self.explanation, self.day)
@@ -92,10 +125,21 @@ class Answer:
         if form.json:
             say_json(self.to_dict())
         else:
+            show_dates(self.day.instance, self.day.dates)
             show_result(self.result)
             show_explanation(self.explanation, self.day)
-        self.stop.report(self.result.stats)
+            if calmer := self.planning.calmer(self.day, self.result):
+                say(_hint(calmer))
+        self.planning.stop.report(self.result.stats, self.day.origins)
         return exit_status(self.result.status)
+
+
+def _hint(calmer: Result) -> str:
+    price = "" if calmer.sector_periods is None else f" and {counted(calmer.sector_periods, 'sector-period')}"
+    return (
+        f"A plan with {counted(calmer.switches or 0, 'switch', 'es')}{price} has the same"
+        f" {objective_of(calmer)}: --ranking {','.join(calmer.instance.ranking)}"
+    )
 
 
 @attrs.frozen
@@ -110,9 +154,11 @@ class Solving(Group):
             day = planning.day(given)
             with blamed_on(day.where), resources_named(day.asked):
                 day = attrs.evolve(day, instance=self.ranking.applied_to(day.instance))
-                result = solve(**day.arguments(), **self.best.given(), **planning.search_arguments(watch))
+                result = solve(
+                    **day.arguments(), **self.best.arguments(day.instance), **planning.search_arguments(watch)
+                )
             explanation = planning.why_infeasible(day, watch) if result.status == "infeasible" else None
-        return Answer(day, result, explanation, planning.stop)
+        return Answer(day, result, explanation, planning)
 
 
 def explained(explanation: Explanation | None, day: Day) -> dict[str, Any]:

@@ -89,7 +89,7 @@ class Watch:
 
 
 def _figures(cost: float | None, bound: float | None) -> str:
-    parts = [f"{name} {value:.7g}" for name, value in (("cost", cost), ("bound", bound)) if value is not None]
+    parts = [f"{name} {value:.7g}" for name, value in (("best", cost), ("bound", bound)) if value is not None]
     if cost and bound is not None:
         parts.append(f"gap {max(cost - bound, 0) / abs(cost):.2%}")
     return ", ".join(parts)

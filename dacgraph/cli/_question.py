@@ -9,7 +9,8 @@ import attrs
 from typer import Option
 
 from dacgraph._errors import InputError
-from dacgraph.airspace import Airspace
+from dacgraph.airspace import Airspace, Load
+from dacgraph.airspace._load import load_of
 from dacgraph.cli._groups import Group, flag
 from dacgraph.cli._input_options import Reading
 from dacgraph.cli._rule_options import Asked, Rules
@@ -93,9 +94,16 @@ class Question(Group):
                 "--gamma cannot go with the expected cost of --scenario, which has no deviations"
             )
         instance, of_scenarios = self.scenarios.applied_to(instance, others)
+        published = self.rules.published(self.reading)
         with blamed_on(where):
-            instance, of_rules = self.rules.applied_to(instance)
+            instance, of_rules = self.rules.applied_to(instance, published)
         return instance, of_rules + of_scenarios
+
+    def load(self, source: Airspace | Instance) -> Load | None:
+        """The sectors' figures behind the excess. The expected excess of several scenarios has none."""
+        if self.scenarios.is_expected:
+            return None
+        return self.reading.load(source) if isinstance(source, Airspace) else load_of(source)
 
     def _scenario(self, text: str, source: Airspace | Instance, where: str) -> Instance:
         with blamed_on("--scenario"):

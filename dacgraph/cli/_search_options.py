@@ -12,6 +12,10 @@ from dacgraph._errors import InputError
 from dacgraph.cli._deadline import cut_short_after
 from dacgraph.cli._groups import Group, flag, shown
 from dacgraph.cli._terminal import note
+from dacgraph.cli._values import blamed_on, periods_in, require_length
+from dacgraph.cli._wording import Origins, by_origin
+from dacgraph.model import Instance
+from dacgraph.model._values import whole_number
 from dacgraph.rcspp._monitor import DEFAULT_MEMORY_LIMIT
 
 _PANEL = "Search"
@@ -23,6 +27,22 @@ class BestOptions(Group):
     panel = _PANEL
 
     best: Annotated[int | None, Option(metavar="K", help="Give the K best plans.")]
+    apart: Annotated[
+        str | None, Option(metavar="LENGTH", help="Each of them differs from every earlier one for so long.")
+    ]
+
+    def __attrs_post_init__(self) -> None:
+        if self.apart is not None:
+            require_length("apart", self.apart)
+            if self.best is None:
+                raise InputError("--apart needs --best K, the number of plans")
+
+    def arguments(self, instance: Instance) -> dict[str, Any]:
+        if self.apart is None:
+            return self.given()
+        with blamed_on("--apart"):
+            periods = periods_in(self.apart, instance)
+        return self.given() | {"apart": whole_number("--apart", periods, 1)}
 
 
 @attrs.frozen
@@ -84,7 +104,7 @@ class StopOptions(Group):
         left = self.remaining().get("time_limit")
         return cut_short_after(None if left is None else max(left, _LEAST_SECONDS_TO_READ))
 
-    def report(self, stats: Mapping[str, Any]) -> None:
+    def report(self, stats: Mapping[str, Any], origins: Origins = ()) -> None:
         """If a search was stopped, say why, and how to let it go on."""
         reason = stats.get("stopped")
         if reason == "time limit":
@@ -94,3 +114,5 @@ class StopOptions(Group):
             note(f"note: stopped at the memory limit of {shown(limit)} MiB. --memory-limit raises it.")
         elif reason is not None:
             note(f"note: stopped by {'Ctrl-C' if reason == 'interrupt' else reason}")
+        if advice := stats.get("advice"):
+            note(f"note: {by_origin(advice, origins)}")

@@ -1,19 +1,24 @@
 """Answers as people read them."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
+from dacgraph.airspace._excess import UNIT, Overload, counts_flights, excess_defined, excess_of, objective_of
 from dacgraph.cli._terminal import counted, printable, say, say_table
 from dacgraph.model import Instance, Result, Verdict
 from dacgraph.model._clock import figure
 
-_COUNTS = ("sectors", "excess", "cost", "switches", "sector-periods", "plan")
+_COUNTS = ("sectors", "excess", "cost", "switches", "sector-periods", "plan", "demand", "capacity")
 _MEANINGS = {
     "optimal": "optimal (proved)",
     "feasible": "feasible (valid, not proved best)",
     "infeasible": "infeasible (proved)",
     "unknown": "unknown (nothing found, nothing proved)",
 }
+
+
+def show_dates(instance: Instance, dates: str | None) -> None:
+    if dates is not None:
+        say(f"{printable(instance.name)}, {dates}, times in UTC\n")
 
 
 def show_result(result: Result) -> None:
@@ -24,54 +29,68 @@ def show_result(result: Result) -> None:
             for run in result.runs
         ]
         _table(("from", "to", "configuration", "sectors", "excess"), rows)
-        say("")
     if result.alternatives:
         rows_of_plans = [
-            (place, each.cost, each.switches, each.sector_periods, _first_difference(result, each))
+            (place, each.cost, each.switches, each.sector_periods, _difference(result, each))
             for place, each in enumerate(result.alternatives, 1)
         ]
-        _table(("plan", "cost", "switches", "sector-periods", "first difference"), rows_of_plans)
-        say("")
+        objective = objective_of(*result.alternatives)
+        _table(("plan", objective, "switches", "sector-periods", "differs from the first"), rows_of_plans)
     say(headline(day.name, result.status, result.stats["seconds"]))
-    excess = math.fsum(run.excess for run in result.runs)
-    is_all_excess = result.cost is None or math.isclose(excess, result.cost)
-    totals = [] if is_all_excess else [f"excess {figure(excess)}"]
-    totals += cost_and_bound(result.status, result.cost, result.bound, "excess" if is_all_excess else "cost")
-    say_all(totals + _counts(result.sector_periods, result.switches))
+    say_all(_totals(result))
     if result.status == "feasible" and result.gap == 0 and len(day.ranking) > 1:
-        say(f"no plan is cheaper, but one may rank higher by {', '.join(day.ranking)}")
+        say(f"no plan has less {objective_of(result)}, but one may rank higher by {', '.join(day.ranking)}")
     if result.plan is not None and result.operated_excess is not None:
-        say(f"operated scheme: excess {figure(result.operated_excess)}")
+        say(f"operated scheme: {_excess(result.operated_excess, day)}")
+    if result.plan is not None:
+        show_terms([result])
+
+
+def show_terms(results: Sequence[Result]) -> None:
+    """Say what the excess and the cost count."""
+    if not results:
+        return
+    say(excess_defined(results[0].instance))
+    if objective_of(*results) == "cost":
+        say("The cost is the excess plus the further costs.")
 
 
 def show_points(points: Sequence[Result], against: str) -> None:
     other = "switches" if against == "sector-periods" else "sector-periods"
+    has_more = objective_of(*points) == "cost"
     rows = []
     for point in points:
         counts = {"switches": point.switches, "sector-periods": point.sector_periods}
-        rows.append((counts[against], point.cost, counts[other]))
-    if rows:
-        _table((against, "cost", other), rows)
-        say("")
+        rows.append((counts[against], point.cost if has_more else None, excess_of(point), counts[other]))
+    _table((against, "cost", "excess", other), rows)
+    if points and counts_flights(points[0].instance):
+        say(f"The excess is in {UNIT}s.")
+    show_terms(points)
 
 
-def show_verdict(verdict: Verdict, instance: Instance) -> None:
-    if verdict.violations:
-        rows = [(instance._clock(each.period), each.rule, each.message) for each in verdict.violations]
-        _table(("time", "rule", "what is wrong"), rows)
-        say("")
+def show_verdict(verdict: Verdict, scored: Result, overloads: Sequence[Overload] | None) -> None:
+    """`overloads` is `None` where the input has no figures by sector."""
+    day = scored.instance
+    if overloads is None:
+        runs = [(run.start, run.end, run.configuration, run.excess) for run in scored.runs if run.excess]
+        _table(("from", "to", "configuration", "excess"), runs)
+    else:
+        _table(("from", "to", "overloaded sector", "demand", "capacity", "excess"), overloads)
+    rows = [(day._clock(each.period), each.rule, each.message) for each in verdict.violations]
+    _table(("time", "rule", "what is wrong"), rows)
     finding = "valid" if verdict.is_valid else f"not valid, {counted(len(verdict.violations), 'violation')}"
-    say(f"{printable(instance.name)}: {finding}")
-    cost = "no cost (a step of it does not exist)" if verdict.cost is None else f"cost {figure(verdict.cost)}"
-    say_all([cost, *_counts(verdict.sector_periods, verdict.switches)])
+    say(f"{printable(day.name)}: {finding}")
+    missing = ["no total excess (a step of it does not exist)"] if verdict.cost is None else []
+    say_all(missing + _totals(scored))
+    show_terms([scored])
 
 
 def headline(name: str, status: str, seconds: float) -> str:
     return f"{printable(name)}: {_MEANINGS[status]} in {seconds:.2f} s"
 
 
-def cost_and_bound(status: str, cost: float | None, bound: float | None, word: str = "cost") -> list[str]:
-    parts = [] if cost is None else [f"{word} {figure(cost)}"]
+def cost_and_bound(status: str, cost: float | None, bound: float | None) -> list[str]:
+    parts = [] if cost is None else [f"cost {figure(cost)}"]
     if status != "optimal" and bound is not None:
         parts.append(f"bound {figure(bound)}")
         if cost:
@@ -84,21 +103,34 @@ def say_all(parts: Sequence[str]) -> None:
         say(", ".join(parts))
 
 
-def _counts(sector_periods: int | None, switches: int | None) -> list[str]:
-    counts = ((sector_periods, "sector-period", "s"), (switches, "switch", "es"))
-    return [counted(count, noun, plural) for count, noun, plural in counts if count is not None]
+def _totals(result: Result) -> list[str]:
+    totals = cost_and_bound(result.status, result.cost, result.bound)
+    if result.cost is not None:
+        further = totals if objective_of(result) == "cost" else totals[1:]
+        totals = [_excess(excess_of(result), result.instance), *further]
+    counts = ((result.sector_periods, "sector-period", "s"), (result.switches, "switch", "es"))
+    return totals + [counted(count, noun, plural) for count, noun, plural in counts if count is not None]
 
 
-def _first_difference(best: Result, other: Result) -> str:
+def _excess(value: float, day: Instance) -> str:
+    return f"excess {figure(value)}" + (f" {UNIT}{'s' * (value != 1)}" if counts_flights(day) else "")
+
+
+def _difference(best: Result, other: Result) -> str:
     pairs = enumerate(zip(best.plan or (), other.plan or (), strict=True), 1)
-    return next((f"at {best.instance._clock(at)}, for {its}" for at, (name, its) in pairs if name != its), "")
+    if not (places := [(at, its) for at, (name, its) in pairs if name != its]):
+        return ""
+    return f"in {counted(len(places), 'period')}, from {best.instance._clock(places[0][0])} ({places[0][1]})"
 
 
-def _table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def _table(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     """Leaves out a column with no value, as that of the sectors where the input has none."""
+    if not rows:
+        return
     columns = [column for column in zip(headers, *rows, strict=True) if set(column[1:]) != {None}]
     kept, *cells = (
         [figure(cell) if isinstance(cell, float) else str(cell) for cell in row]
         for row in zip(*columns, strict=True)
     )
     say_table(kept, cells, numbers=_COUNTS)
+    say("")

@@ -2,13 +2,19 @@
 
 import contextlib
 import math
+import re
 from collections.abc import Iterator
+from fractions import Fraction
 
 from dacgraph._errors import InputError, at
 from dacgraph.airspace._cells import DAY, CellError, clock_text, parse_clock
+from dacgraph.cli._groups import flag
 from dacgraph.model import Instance
 
 Window = tuple[int, int]
+
+_AMOUNT = r"\d{1,20}(?:\.\d{1,20})?"
+_TIME = re.compile(rf"(?:(?P<hours>{_AMOUNT}) ?h ?)?(?:(?P<minutes>{_AMOUNT}) ?min)?", re.IGNORECASE)
 
 
 @contextlib.contextmanager
@@ -41,6 +47,32 @@ def whole(text: str) -> int:
         return int(text)
     except ValueError:
         raise InputError(f'"{text}" is not a whole number') from None
+
+
+def length(text: str) -> int | Fraction:
+    """A whole number of periods, or a Fraction of minutes from ``30min``, ``2h`` or ``1h30min``."""
+    with contextlib.suppress(ValueError):
+        return int(re.sub(r"\.0+$", "", text.strip()))
+    found = _TIME.fullmatch(text.strip())
+    if found is None or not any(found.groups()):
+        raise InputError(f'"{text}" is neither a whole number of periods nor a time such as 30min or 2h')
+    return 60 * Fraction(found["hours"] or 0) + Fraction(found["minutes"] or 0)
+
+
+def periods_in(text: str, instance: Instance) -> int:
+    """A `length` in periods."""
+    if isinstance(given := length(text), int):
+        return given
+    periods = round(given / Fraction(instance.period_minutes), 9)
+    if periods.denominator != 1:
+        raise InputError(f"{text} is not a whole number of periods of {instance.period_minutes:g} min")
+    return int(periods)
+
+
+def require_length(option: str, text: str) -> None:
+    """Refuse a slip before a long input is read."""
+    with blamed_on(flag(option)):
+        length(text)
 
 
 def periods_begun(time: str, instance: Instance) -> int:

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Self
 
 import attrs
 
@@ -19,7 +20,9 @@ from dacgraph.io._csv import parse_table
 from dacgraph.io._csv_out import csv_text
 from dacgraph.io._json import describe, parse_json
 from dacgraph.io._limits import DEFAULT_LIMITS, Limits
+from dacgraph.io._plan_workbook import SHEET, write_rows
 from dacgraph.io._text import StrPath, read_text
+from dacgraph.io._workbook import open_workbook
 from dacgraph.model import Instance
 
 _LAYOUT = attrs.evolve(LAYOUTS["operated"], optional=())
@@ -27,17 +30,17 @@ _STARTS_AS_JSON = re.compile(r'\s*(\{|\[\s*")')
 
 
 def write_plan(plan: Sequence[str], path: StrPath, *, period_minutes: float = 5) -> None:
-    """Write a plan as a ``from,to,configuration`` CSV file, with a row for each run.
+    """Write a plan as a ``from,to,configuration`` table, with a row for each run.
 
-    Hours go past 24 on later days. A name that a spreadsheet would run as a formula gets an apostrophe
-    before it, which `read_plan` takes away.
+    Hours go past 24 on later days. In a workbook every cell is text. In CSV, a name that a spreadsheet
+    would run as a formula gets an apostrophe before it, which `read_plan` takes away.
 
     Parameters
     ----------
     plan : sequence of str
         A configuration for each period.
     path : path-like
-        The file, which is replaced atomically.
+        The file, which is replaced atomically. It is a workbook if it ends in ``.xlsx``, and else CSV.
     period_minutes : float
         The length of a period, as in the instance.
 
@@ -53,12 +56,20 @@ def write_plan(plan: Sequence[str], path: StrPath, *, period_minutes: float = 5)
     """
     if plan is None or not len(plan) or isinstance(plan, str):
         raise InputError(f"{path}: there is no plan to write")
+    rows = plan_rows(plan, period_minutes, path)
+    if _is_workbook(path):
+        write_rows(rows, path)
+    else:
+        write_text(path, csv_text(rows))
+
+
+def plan_rows(plan: Sequence[str], period_minutes: float, path: StrPath) -> list[tuple[str, ...]]:
     starts = _period_starts(len(plan), period_minutes, path)
     rows, period = [_LAYOUT.required], 0
     for name, run in itertools.groupby(plan):
         first, period = period, period + len(list(run))
         rows.append((clock_text(starts[first]), clock_text(starts[period]), name))
-    write_text(path, csv_text(rows))
+    return rows
 
 
 def read_plan(
@@ -69,7 +80,7 @@ def read_plan(
     encoding: str | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> tuple[str, ...]:
-    """Read a plan from a ``from,to,configuration`` CSV file, or from the JSON of ``dacgraph solve``.
+    """Read a plan from a ``from,to,configuration`` CSV file or workbook, or the JSON of ``solve``.
 
     Whether the plan obeys the rules is for `dacgraph.check` to say.
 
@@ -100,15 +111,42 @@ def read_plan(
     >>> read_plan("so-far.csv", instance, partial=True)
     ('=night', 'day')
     """
-    text = read_text(path, limits, encoding)
-    if _STARTS_AS_JSON.match(text) or ".json" in Path(path).suffixes[-2:]:
-        plan = _from_json(parse_json(text, Path(path), limits), instance, path)
+    return PlanFile.read(path, encoding=encoding, limits=limits).plan_of(instance, partial=partial)
+
+
+@attrs.frozen
+class PlanFile:
+    """What a file holds, apart from any instance, so that a batch can read it once for all its days."""
+
+    path: str
+    content: object
+
+    @classmethod
+    def read(cls, path: StrPath, *, encoding: str | None = None, limits: Limits = DEFAULT_LIMITS) -> Self:
+        if _is_workbook(path):
+            with open_workbook(Path(path), limits) as book:
+                title = SHEET if SHEET in book.sheets else next(iter(book.sheets))
+                if len(book.sheets) > 1 and title != SHEET:
+                    warn(f'{path}: no sheet is named "{SHEET}", so the first, "{title}", is read')
+                return cls(str(path), book.table(title, SHEET, _LAYOUT))
+        text = read_text(path, limits, encoding)
+        if _STARTS_AS_JSON.match(text) or ".json" in Path(path).suffixes[-2:]:
+            return cls(str(path), parse_json(text, Path(path), limits))
+        return cls(str(path), parse_table(text, str(path), _LAYOUT))
+
+    def plan_of(self, instance: Instance, *, partial: bool = False) -> tuple[str, ...]:
+        if isinstance(self.content, Table):
+            return _from_table(self.content, instance, partial)
+        plan = _from_json(self.content, instance, self.path)
         if len(plan) > instance.periods or (len(plan) < instance.periods and not partial):
             raise InputError(
-                f"{path}: the plan has {len(plan)} periods, and the instance has {instance.periods}"
+                f"{self.path}: the plan has {len(plan)} periods, and the instance has {instance.periods}"
             )
         return plan
-    return _from_table(parse_table(text, str(path), _LAYOUT), instance, partial)
+
+
+def _is_workbook(path: StrPath) -> bool:
+    return Path(path).suffix.lower() == ".xlsx"
 
 
 def _from_json(document: object, instance: Instance, path: StrPath) -> tuple[str, ...]:
@@ -122,9 +160,10 @@ def _from_json(document: object, instance: Instance, path: StrPath) -> tuple[str
 
 def _from_table(table: Table, instance: Instance, partial: bool) -> tuple[str, ...]:
     *starts, horizon = _period_starts(instance.periods, instance.period_minutes, table.source)
-    names = _configurations(
-        table.columns["configuration"], instance, lambda row: f"{table.source}, {table.place(row)}"
-    )
+    cells = table.columns["configuration"]
+    # A spreadsheet stores a name that was typed as 12 as a number.
+    texts = cells if all(isinstance(cell, str) for cell in cells) else table.names("configuration")
+    names = _configurations(texts, instance, lambda row: f"{table.source}, {table.place(row)}")
     spans = without_overlap(table, list(read_spans(table, names, horizon)), "the configuration")
     plan: list[str] = []
     for span in spans:
@@ -165,6 +204,6 @@ def _period_starts(periods: int, minutes: float, path: StrPath) -> list[int]:
     """The second at which each period starts, and then the end of the last."""
     if not 1 <= minutes * 60 <= 1e7:
         raise InputError(
-            f"{path}: a CSV plan cannot hold periods of {minutes} minutes. Use the JSON of solve."
+            f"{path}: a table of runs cannot hold periods of {minutes} minutes. Use the JSON of solve."
         )
     return [round(period * minutes * 60) for period in range(periods + 1)]

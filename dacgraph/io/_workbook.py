@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from dacgraph._errors import InputError, warn
+from dacgraph.airspace._layout import Layout
 from dacgraph.airspace._records import LAYOUTS
 from dacgraph.airspace._table import Table
 from dacgraph.io._csv import ROWS_BEFORE_HEADER, NumberedRow, find_header, gather
@@ -45,9 +46,9 @@ class Workbook:
     def top_rows(self, title: str) -> list[Sequence[object]]:
         return list(itertools.islice(self.sheets[title].iter_rows(values_only=True), ROWS_BEFORE_HEADER))
 
-    def table(self, title: str, name: str) -> Table:
-        """The table `name` of an airspace."""
-        sheet, layout, source = self.sheets[title], LAYOUTS[name], f'{self.path}, sheet "{title}"'
+    def table(self, title: str, name: str, layout: Layout | None = None) -> Table:
+        """The table `name` of an airspace, or another with the `layout` given."""
+        sheet, layout, source = self.sheets[title], layout or LAYOUTS[name], f'{self.path}, sheet "{title}"'
         header_row, headings = find_header(enumerate(self.top_rows(title), 1), layout)
         positions = layout.find(headings, f"{source}, row {header_row}")
         # In the transitions, "from" and "to" are names.

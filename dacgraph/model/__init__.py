@@ -20,6 +20,7 @@ from dacgraph.model._steadiness import Permanence, Quiescence
 from dacgraph.model._step import Step
 from dacgraph.model._uncertainty import Gamma, WorstCase, average
 from dacgraph.model._values import OperatedScheme, Transition
+from dacgraph.model._workload import ImbalanceCost, MaxLoad, MaxOverload, Near, SwitchLoadCost
 
 __all__ = [
     "During",
@@ -27,11 +28,15 @@ __all__ = [
     "EachSector",
     "Forbid",
     "Gamma",
+    "ImbalanceCost",
     "Instance",
     "MaxDwell",
+    "MaxLoad",
+    "MaxOverload",
     "MaxSectorPeriods",
     "MaxSwitches",
     "MaxSwitchesInWindow",
+    "Near",
     "OperatedScheme",
     "Permanence",
     "Quiescence",
@@ -52,6 +57,7 @@ __all__ = [
     "SupportsValidate",
     "SupportsViolations",
     "SwitchCost",
+    "SwitchLoadCost",
     "Transition",
     "Verdict",
     "Violation",

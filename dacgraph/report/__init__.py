@@ -4,10 +4,20 @@ from dacgraph._errors import require_extra
 
 require_extra("plot", "matplotlib", "jinja2")
 
+from dacgraph.report._choices import Choices, find_choices
 from dacgraph.report._curves import plot_front, plot_labels
 from dacgraph.report._day import plot_day
 from dacgraph.report._graph import plot_graph
 from dacgraph.report._load import plot_load
 from dacgraph.report._page import render_page
 
-__all__ = ["plot_day", "plot_front", "plot_graph", "plot_labels", "plot_load", "render_page"]
+__all__ = [
+    "Choices",
+    "find_choices",
+    "plot_day",
+    "plot_front",
+    "plot_graph",
+    "plot_labels",
+    "plot_load",
+    "render_page",
+]

@@ -9,8 +9,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from dacgraph._errors import InputError
+from dacgraph.airspace._excess import objective_of
 from dacgraph.model import Result
 from dacgraph.report import _style
+from dacgraph.report._choices import Choices
 from dacgraph.report._style import BLUE, FAINT, GREEN, GREY, INK, PURPLE, VERMILION, amount, short
 from dacgraph.solvers._questions._front import Front
 
@@ -41,6 +43,7 @@ def plot_front(front: Front, *, ax: Axes | None = None) -> Axes:
         return _style.say_instead(ax, f"The front has no points: its status is {front.status}.")
     counts, costs = front.counts, [point.cost or 0 for point in front.points]
     points = list(zip(counts, costs, strict=True))
+    objective = objective_of(*front.points)
     is_sparse = len(points) <= _MOST_FIGURES
     ax.step(counts, costs, where="post", color=GREY, linewidth=1)
     ax.scatter(
@@ -54,16 +57,37 @@ def plot_front(front: Front, *, ax: Axes | None = None) -> Axes:
     for point in points if is_sparse else (points[0], points[-1]):
         ax.annotate(amount(point[1]), point, (4, 5), textcoords="offset points", fontsize=8, color=INK)
 
-    ax.set(xlabel=front.against, ylabel="cost")
+    ax.set(xlabel=front.against, ylabel=objective)
     ax.margins(0.07, 0.1)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.yaxis.set_major_formatter(_tick_label)
     ax.grid(color=FAINT)
     name, caveat = front.points[0].instance.name, "" if front.status == "optimal" else " (incomplete)"
-    _style.set_title(ax, f"{short(name, 40)}: cost against {front.against}{caveat}")
+    _style.set_title(ax, f"{short(name, 40)}: {objective} against {front.against}{caveat}")
     if any(point.status != "optimal" for point in front.points):
         hollow = Line2D([], [], marker="o", color=BLUE, markerfacecolor="white", linestyle="")
         _style.add_legend(ax, [(hollow, "not proved best")])
+    return ax
+
+
+def plot_choices(choices: Choices, *, ax: Axes) -> Axes:
+    """Sector-hours against switches, with the plans that the page offers named."""
+    ax = _style.canvas(ax, (7, 3))
+
+    def point(plan: Result) -> tuple[float, float]:
+        return plan.switches or 0, (plan.sector_periods or 0) * plan.instance.period_minutes / 60
+
+    switches, hours = zip(*map(point, choices.front), strict=True)
+    ax.step(switches, hours, where="post", color=GREY, linewidth=1, marker="o", markersize=3.5)
+    for title, plan in choices.plans.items():
+        ax.scatter(*point(plan), s=50, color=BLUE, zorder=3)
+        ax.annotate(title, point(plan), (5, 6), textcoords="offset points", fontsize=9, color=INK)
+    ax.set(xlabel="switches", ylabel="sector-hours")
+    ax.margins(0.07, 0.18)
+    ax.set_xlim(right=ax.get_xlim()[1] + 0.1 * (switches[-1] - switches[0]))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.yaxis.set_major_formatter(_tick_label)
+    ax.grid(color=FAINT)
     return ax
 
 

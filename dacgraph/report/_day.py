@@ -13,6 +13,7 @@ from matplotlib.patches import Patch
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
+from dacgraph.airspace._excess import counts_flights, excess_of, objective_of
 from dacgraph.model import Instance, Result
 from dacgraph.report import _style
 from dacgraph.report._style import AS_TEXT, FAINT, INK, amount, short, stretches
@@ -36,6 +37,7 @@ def plot_day(result: Result, *, ax: Axes | None = None) -> Axes:
     """Draw a plan's configurations over its excess by period, beside the operated scheme if there is one.
 
     A run is darker the more sectors it opens, and carries its configuration's name where that fits.
+    Where there is no excess at all, only the configurations are drawn.
 
     Parameters
     ----------
@@ -50,11 +52,13 @@ def plot_day(result: Result, *, ax: Axes | None = None) -> Axes:
     >>> day = dacgraph.Instance({"night": [0, 4, 9, 1], "day": [None, 0, 0, 2]}, permanence=2, name="small")
     >>> ax = plot_day(dacgraph.solve(day))
     >>> ax.get_title("left")
-    'small: optimal, cost 6, 1 switch'
+    'small: optimal, excess 6, 1 switch'
     >>> ax.figure.savefig("day.png")
     """
     _style.require_kind(result, Result, "solve")
-    ax, day = _style.canvas(ax, (10, 4.4)), result.instance
+    day = result.instance
+    has_excess = bool(excess_of(result) or result.operated_excess)
+    ax = _style.canvas(ax, (10, 4.4 if has_excess else 2.6 if day.operated else 1.8))
     _style.set_title(ax, _title(result))
     if result.plan is None:
         return _style.say_instead(ax, "There is no plan to draw.")
@@ -67,18 +71,29 @@ def plot_day(result: Result, *, ax: Axes | None = None) -> Axes:
     sizes = {name: len(opened) for name, opened in sectors.items() if name in shown}
     shades = _shades(sorted(set(sizes.values())))
     colours = {name: shades[size] for name, size in sizes.items()}
+    band, entries = _BAND if has_excess else 1 / len(schemes) - _GAP, []
     for place, (title, scheme) in enumerate(schemes.items(), 1):
-        _draw_band(ax, title, scheme, 1 + _GAP - place * (_BAND + _GAP), colours, day.period_minutes / 60)
-    entries = _draw_excess(ax, day, result.plan, height=1 - len(schemes) * (_BAND + _GAP) - 2 * _GAP)
+        _draw_band(
+            ax, title, scheme, (1 + _GAP - place * (band + _GAP), band), colours, day.period_minutes / 60
+        )
+    if has_excess:
+        entries = _draw_excess(ax, day, result.plan, height=1 - len(schemes) * (band + _GAP) - 2 * _GAP)
+    else:
+        ax.set_yticks([])
+        ax.spines["left"].set_visible(False)
     set_time_axis(ax, day.periods, day.period_minutes)
-    _style.add_legend(ax, entries + _shade_entries(shades))
+    if entries := entries + _shade_entries(shades):
+        _style.add_legend(ax, entries)
     return ax
 
 
 def _title(result: Result) -> str:
     facts: list[str] = [result.status]
     if result.cost is not None:
-        facts += [f"cost {amount(result.cost)}", f"{result.switches:,} switch{'es' * (result.switches != 1)}"]
+        facts += [
+            f"{objective_of(result)} {amount(result.cost)}",
+            f"{result.switches:,} switch{'es' * (result.switches != 1)}",
+        ]
     return f"{short(result.instance.name, 40)}: {', '.join(facts)}"
 
 
@@ -99,7 +114,7 @@ def _draw_band(
     ax: Axes,
     title: str,
     scheme: Sequence[str | None],
-    bottom: float,
+    bottom_and_height: tuple[float, float],
     colours: Mapping[str, Any],
     period_hours: float,
 ) -> None:
@@ -110,15 +125,16 @@ def _draw_band(
     ]
     ax.broken_barh(
         [(block.start, block.end - block.start) for block in blocks],
-        (bottom, _BAND),
+        bottom_and_height,
         facecolors=[block.colour for block in blocks],
         edgecolor="white",
         linewidth=min(1, 100 / max(1, len(blocks))),
         transform=ax.get_xaxis_transform(),
     )
-    middle = bottom + _BAND / 2
+    bottom, height = bottom_and_height
+    middle = bottom + height / 2
     ax.annotate(title, (0, middle), (-6, 0), "axes fraction", "offset points", ha="right", va="center")
-    ax.add_artist(_Names(ax, blocks, middle))
+    ax.add_artist(_Names(ax, blocks, middle, height))
 
 
 def _draw_excess(ax: Axes, day: Instance, plan: Sequence[str], height: float) -> list[tuple[Artist, str]]:
@@ -139,7 +155,7 @@ def _draw_excess(ax: Axes, day: Instance, plan: Sequence[str], height: float) ->
     ax.set_yticks(ticks, [amount(tick) for tick in ticks])
     ax.set_ylim(0, ticks[-1] / height)
     ax.spines["left"].set_bounds(0, ticks[-1])
-    ax.set_ylabel("excess", y=height / 2)
+    ax.set_ylabel("excess, in flights" if counts_flights(day) else "excess", y=height / 2)
     ax.grid(axis="y", color=FAINT)
     return entries
 
@@ -149,9 +165,9 @@ class _Names(Artist):
 
     zorder = 3
 
-    def __init__(self, ax: Axes, blocks: Sequence[_Block], middle: float) -> None:
+    def __init__(self, ax: Axes, blocks: Sequence[_Block], middle: float, height: float) -> None:
         super().__init__()
-        self._ax, self._blocks, self._middle = ax, blocks, middle
+        self._ax, self._blocks, self._middle, self._height = ax, blocks, middle, height
         self.set_in_layout(False)
 
     def draw(self, renderer: RendererBase) -> None:
@@ -159,7 +175,7 @@ class _Names(Artist):
         text = Text(ha="center", va="center", figure=ax.figure, transform=ax.get_xaxis_transform(), **AS_TEXT)
         for block in self._blocks:
             start, end = max(block.start, first), min(block.end, last)
-            width, height = ax.bbox.width * (end - start) / (last - first), ax.bbox.height * _BAND
+            width, height = ax.bbox.width * (end - start) / (last - first), ax.bbox.height * self._height
             if width > 0.06 * ax.figure.dpi and _fit(text, block.name, width, height, renderer):
                 is_dark = to_rgb(block.colour)[1] < 0.58
                 text.set(position=((start + end) / 2, self._middle), color="white" if is_dark else INK)

@@ -4,15 +4,16 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from dacgraph.airspace._excess import open_sectors
 from dacgraph.airspace._load import Load
 from dacgraph.model import Result
 from dacgraph.model._dag import BoolArray
 from dacgraph.model._values import whole_number
 from dacgraph.rcspp._network import IntArray
 from dacgraph.report import _style
-from dacgraph.report._overloads import open_sectors
 from dacgraph.report._style import AS_TEXT, short, stretches
 from dacgraph.report._time_axis import set_time_axis
 
@@ -24,7 +25,10 @@ _GRADES = {
     "to 120%": "#d55e00",
     "over 120% of capacity": "#6b1d00",
 }
-_OPEN_HEIGHT, _CLOSED_HEIGHT = 0.84, 0.16
+# A closed sector is often far above its capacity, which harms nobody and must not catch the eye.
+_CLOSED = "#dfe3e7"
+_OPEN_HEIGHT, _CLOSED_HEIGHT = 0.84, 0.1
+_FIRST_OVERLOAD, _OVERLOAD_OUTLINE = 3, 0.8
 _MOST_VECTOR_BARS = 5000
 
 
@@ -38,7 +42,7 @@ def plot_load(
     load
         From `dacgraph.airspace.Airspace.load`, with the options that made the instance.
     result
-        With a plan, a sector's bar is thick while it is open, and thin while it is not.
+        With a plan, a sector's bar is thick and coloured while it is open, and thin and grey while it is not.
     max_sectors
         The most rows. Those that add most to the excess are kept, then those open longest.
     ax
@@ -52,20 +56,29 @@ def plot_load(
     >>> len(ax.get_yticklabels())
     4
     """
+    _style.require_kind(load, Load, "Airspace.load")
+    if result is not None:
+        _style.require_kind(result, Result, "solve")
     is_open = open_sectors(load, result)
     rows = _rows_to_show(load, is_open, whole_number("max_sectors", max_sectors, 1))
     ax = _style.canvas(ax, (10, 1.3 + 0.22 * len(rows)))
     hours, colours = load.period_minutes / 60, list(_GRADES.values())
-    bars, faces = [], []
+    bars, faces, outlines = [], [], []
     for place, (row, grades) in enumerate(zip(rows, _grades(load)[rows], strict=True)):
-        for (grade, opened), start, end in stretches(zip(grades.tolist(), is_open[row], strict=True)):
-            half = (_OPEN_HEIGHT if opened else _CLOSED_HEIGHT) / 2
+        for grade, start, end in stretches(np.where(is_open[row], grades, -1).tolist()):
+            half = (_OPEN_HEIGHT if grade >= 0 else _CLOSED_HEIGHT) / 2
             left, right, top, bottom = start * hours, end * hours, place - half, place + half
             bars.append([(left, top), (right, top), (right, bottom), (left, bottom)])
-            faces.append(colours[grade])
+            faces.append(colours[grade] if grade >= 0 else _CLOSED)
+            outlines.append(_OVERLOAD_OUTLINE if grade >= _FIRST_OVERLOAD else 0.2)
+    # Overloads come last and with an outline, so that one narrower than a pixel is still seen.
+    order = np.argsort(outlines, kind="stable")
+    bars, faces = [bars[at] for at in order], [faces[at] for at in order]
     is_heavy = len(bars) > _MOST_VECTOR_BARS
     ax.add_collection(
-        PolyCollection(bars, facecolors=faces, edgecolors=faces, linewidths=0.2, rasterized=is_heavy)
+        PolyCollection(
+            bars, facecolors=faces, edgecolors=faces, linewidths=sorted(outlines), rasterized=is_heavy
+        )
     )
 
     ax.set_yticks(range(len(rows)), [short(load.sectors[row]) for row in rows], **AS_TEXT)
@@ -76,7 +89,8 @@ def plot_load(
     which = "" if len(rows) == len(load.sectors) else f" in {len(rows)} of {len(load.sectors):,} sectors"
     _style.set_title(ax, f"Demand against capacity{which}{'' if is_open.all() else ', thick while open'}")
     entries: list[tuple[Artist, str]] = [(Patch(color=colour), label) for label, colour in _GRADES.items()]
-    _style.add_legend(ax, entries)
+    closed = [] if is_open[rows].all() else [(Line2D([], [], color=_CLOSED), "closed")]
+    _style.add_legend(ax, [*entries, *closed])
     return ax
 
 

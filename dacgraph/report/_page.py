@@ -1,31 +1,25 @@
 """One self-contained page about a solved day."""
 
-import base64
+import datetime as dt
 import functools
-import io
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
-from warnings import catch_warnings, filterwarnings
+import math
+import re
+from collections.abc import Iterable, Mapping
 
 import jinja2
-import matplotlib.style
-from matplotlib.axes import Axes
 
+from dacgraph._errors import InputError
 from dacgraph._version import __version__
-from dacgraph.airspace._load import Load
+from dacgraph.airspace._excess import UNIT, counts_flights, excess_defined, objective_of, open_sectors
+from dacgraph.airspace._load import Load, load_of
 from dacgraph.model import Result
-from dacgraph.report._curves import plot_front, plot_labels
-from dacgraph.report._day import plot_day
-from dacgraph.report._excerpt import window
-from dacgraph.report._graph import plot_graph
-from dacgraph.report._load import plot_load
-from dacgraph.report._overloads import overloads
-from dacgraph.report._style import ElasticFigure, amount, require_kind, set_title
-from dacgraph.solvers._questions._explain import Explanation
-from dacgraph.solvers._questions._front import Front
-
-# Text stays text, so that the browser's fonts cover every script; the salt makes the output repeatable.
-_SVG_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "dacgraph"}
+from dacgraph.rcspp._outcome import same_cost
+from dacgraph.report._choices import Choices
+from dacgraph.report._pictures import MOST_SECTORS, Pictures
+from dacgraph.report._sheet import Sheet, csv_address, operated_totals
+from dacgraph.report._staffing import Staffing
+from dacgraph.report._style import amount, require_kind
+from dacgraph.solvers import Explanation, Front
 
 
 def render_page(
@@ -36,15 +30,19 @@ def render_page(
     explanation: Explanation | None = None,
     options: Mapping[str, object] | None = None,
     warnings: Iterable[object] = (),
+    choices: Choices | None = None,
 ) -> str:
-    """An HTML page with the answer, the plan and its pictures. It has no scripts and needs no network.
+    """An HTML page to decide by: the answer, the staffing, the plans and their pictures.
+
+    It has no scripts and needs no network.
 
     Parameters
     ----------
     result
         From `dacgraph.solve`, with any status.
     load
-        From `dacgraph.airspace.Airspace.load`. It adds the overloaded sectors and the picture of the load.
+        From `dacgraph.airspace.Airspace.load`. It adds the date, the traffic's hours and the staffing limit,
+        and each sector's demand and capacity if the instance does not carry them.
     front
         From `dacgraph.front`. It adds that picture.
     explanation
@@ -53,6 +51,8 @@ def render_page(
         Whatever else a reader needs to repeat the solve, such as further rules, shown as text.
     warnings
         What reading and solving warned of, as texts or as `warnings.catch_warnings` records them.
+    choices
+        From `find_choices`. It adds other plans to switch among, and what more traffic would do to each.
 
     Examples
     --------
@@ -65,20 +65,69 @@ def render_page(
     >>> _ = pathlib.Path("day.html").write_text(page, encoding="utf-8")
     """
     require_kind(result, Result, "solve")
+    day, load = result.instance, load_of(result.instance) if load is None else load
+    if load is not None:
+        require_kind(load, Load, "Airspace.load")
+        open_sectors(load, result)  # refuses a load of other periods or sectors
+    if front is not None:
+        require_kind(front, Front, "front")
+    plans = _plans(result, choices)
+    staffing = Staffing(day, load) if plans else None
+    surges = choices._surges if choices else ()
+    others = [*(result.alternatives or ()), *(front.points if front else ())]
+    others += [surge.replanned for surge in surges if surge.replanned]
     page = _template().render(
         result=result,
-        day=result.instance,
-        runs=result.runs,
+        day=day,
+        dates=_dates(load),
+        file_name=re.sub(r"[^\w-]+", "-", f"{day.name[:60]} {(load and load.date) or ''}").strip("-"),
         load=load,
-        overloads=overloads(load, result) if load is not None and result.plan else None,
+        sheets=[Sheet(title, plan, load, staffing) for title, plan in plans.items() if staffing],
+        is_level=all(same_cost(plan.cost or 0, result.cost or 0) for plan in plans.values()),
+        operated=operated_totals(day),
+        choices=choices,
+        surges=surges,
+        front=front,
+        objective=objective_of(*plans.values(), *others),
+        unit=UNIT if load or counts_flights(day) else None,
+        definition=excess_defined(day, in_flights=load is not None),
         explanation=explanation,
         options=options or {},
         warnings=list(dict.fromkeys(str(getattr(each, "message", each)) for each in warnings)),
-        pictures=_pictures(result, load, front, explanation),
-        version=__version__,
+        pictures=Pictures(result, list(plans.values()), load, choices, front, explanation),
     )
     # A name taken from a file's may hold bytes that are no characters, and could then not be written.
     return page.encode(errors="replace").decode()
+
+
+def _plans(result: Result, choices: Choices | None) -> Mapping[str, Result]:
+    if choices is None:
+        return {"plan": result} if result.plan else {}
+    require_kind(choices, Choices, "find_choices")
+    if next((first.plan for first in choices.plans.values()), None) != result.plan:
+        raise InputError("the choices are those of another result: give find_choices this one")
+    return choices.plans
+
+
+def _dates(load: Load | None) -> str | None:
+    if load is None or load.date is None:
+        return None
+    later = math.ceil(load.demand.shape[1] * load.period_minutes / 1440) - 1
+    return f"{load.date} to {load.date + dt.timedelta(later)}" if later else f"{load.date:%A} {load.date}"
+
+
+def _counted(number: float, noun: str, plural: str = "s") -> str:
+    return f"{amount(number)} {noun}{'' if number == 1 else plural}"
+
+
+def _duration(minutes: float) -> str:
+    parts = zip(divmod(round(minutes, 6), 60), ("h", "min"), strict=True)
+    return " ".join(f"{amount(part)} {unit}" for part, unit in parts if part)
+
+
+def _percent(load: float) -> str:
+    # An overload must not be rounded down to 100%.
+    return "no capacity" if load == math.inf else f"{max(load, 1.01) if load > 1 else load:.0%}"
 
 
 @functools.cache
@@ -90,41 +139,6 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["amount"] = amount
+    environment.filters.update(amount=amount, counted=_counted, duration=_duration, percent=_percent)
+    environment.globals.update(csv_address=csv_address, most_sectors=MOST_SECTORS, version=__version__)
     return environment.get_template("_page.html")
-
-
-def _pictures(
-    result: Result, load: Load | None, front: Front | None, explanation: Explanation | None
-) -> dict[str, str]:
-    day, periods = result.instance, None
-    if explanation is not None and explanation.period is not None:
-        around = window(None, day.periods, focus=explanation.period)
-        periods = max(around[0], 1), min(around[-1], day.periods)
-    pictures = {"graph": _picture(_bare_graph, day, result.plan, periods=periods)}
-    if result.plan is not None:
-        pictures["day"] = _picture(plot_day, result)
-    if load is not None:
-        pictures["load"] = _picture(plot_load, load, result)
-    if front is not None:
-        pictures["front"] = _picture(plot_front, front)
-    if "labels_by_period" in result.stats:
-        pictures["labels"] = _picture(plot_labels, {result.stats["method"]: result})
-    return pictures
-
-
-def _bare_graph(*arguments: Any, **options: Any) -> Axes:
-    """With no title, whose cost would leave out what the further rules charge."""
-    ax = plot_graph(*arguments, **options)
-    set_title(ax, "")
-    return ax
-
-
-def _picture(plot: Callable[..., Axes], *arguments: Any, **options: Any) -> str:
-    """A plot as the address of an image, inside which a browser runs and fetches nothing."""
-    with matplotlib.style.context(["default", _SVG_STYLE]), catch_warnings():
-        filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
-        figure, svg = ElasticFigure(layout="constrained"), io.BytesIO()
-        plot(*arguments, **options, ax=figure.add_subplot())
-        figure.savefig(svg, format="svg", dpi=200, metadata={"Date": None})
-    return f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"

@@ -23,7 +23,9 @@ Value = TypeVar("Value")
 
 
 class ElasticFigure(Figure):
-    """A figure that takes the size that its one picture asks for."""
+    """A figure that takes the size that its one picture asks for, up to a width in inches."""
+
+    widest: float | None = None
 
 
 def canvas(ax: Axes | None, size: tuple[float, float]) -> Axes:
@@ -33,7 +35,7 @@ def canvas(ax: Axes | None, size: tuple[float, float]) -> Axes:
 
         ax = plt.subplots(figsize=size, layout="constrained")[1]
     elif isinstance(ax.figure, ElasticFigure):
-        ax.figure.set_size_inches(size)
+        ax.figure.set_size_inches(min(size[0], ax.figure.widest or size[0]), size[1])
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(GREY)
     ax.tick_params(which="both", color=GREY, labelsize=9)

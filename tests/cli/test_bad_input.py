@@ -47,7 +47,7 @@ def test_a_sector_with_no_capacity(run):
         ({"permanance": 2}, ['"permanance"', 'Did you mean "permanence"']),
         ({"transitions": [{"from": "a", "to": ["c"]}]}, ["transition 1", '"c"']),
         ({"periods": 3}, ['"a"', "3"]),
-        ({"version": 2}, ["version"]),
+        ({"version": 3}, ["version"]),
     ],
 )
 def test_a_bad_instance_file(run, write_day, keys, parts):
@@ -84,7 +84,7 @@ def test_a_missing_file(run, command):
     [
         ("solve nowhere -o day.json/plan.csv", "cannot be written"),
         ("solve nowhere -o centre", "this is a folder"),
-        ("solve nowhere -o plan.xlsx", "written as CSV"),
+        ("solve nowhere -o plan.pdf", "not written as .pdf"),
         ("solve day.json -o day.json", "an input too"),
         ("solve centre -o centre/capacities.csv", "an input too"),
         ("solve centre --scenario day.json -o day.json", "an input too"),

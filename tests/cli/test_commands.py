@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import dacgraph
+from dacgraph.cli._search_options import StopOptions
 
 THIRDS = "--period-minutes 480 --window 480 --permanence 1 --quiescence 1"
 
@@ -17,11 +18,50 @@ def words(text):
 
 def test_people_see_the_runs_the_totals_and_the_operated_scheme(run):
     ended = run(f"solve centre {THIRDS}")
-    header, _, *rest = words(ended.out)
+    dates, _, header, _, *rest = words(ended.out)
+    assert dates[:2] == ["centre,", "2030-06-01,"]
     assert header == ["from", "to", "configuration", "sectors", "excess"]
     assert rest[:3] == words("00:00 08:00 one 1 0\n08:00 16:00 two 2 0\n16:00 24:00 one 1 0")
     assert "centre: optimal (proved)" in ended.out
-    assert ended.out.endswith("excess 0, 4 sector-periods, 2 switches\noperated scheme: excess 1\n")
+    assert ended.out.splitlines()[-3:] == [
+        "excess 0 flight-periods, 4 sector-periods, 2 switches",
+        "operated scheme: excess 1 flight-period",
+        "A flight-period is one flight above an open sector's capacity, for one period of 480 min.",
+    ]
+
+
+def test_a_much_calmer_plan_is_pointed_out_with_the_option_that_gives_it(run, write_day, monkeypatch):
+    monkeypatch.setattr("dacgraph.cli._planning._SECONDS_FOR_A_HINT", 60)
+    write_day("wavy.json", {"a": [0, 5, 0, 5], "b": [0] * 4}, sectors={"a": ["ALL"], "b": ["EAST", "WEST"]})
+    hint, _, option = (
+        run("solve wavy.json --ranking cost,sector-periods").out.splitlines()[-1].partition(": ")
+    )
+    assert hint == "A plan with 0 switches and 8 sector-periods has the same excess"
+    assert run(f"solve wavy.json --json {option}").json["plan"] == ["b"] * 4
+    assert "A plan with" not in run(f"solve wavy.json {option}").out
+
+
+def test_every_command_calls_the_excess_so(run):
+    for line in ("solve day.json --best 2 -o plan.csv", "check day.json plan.csv", "front day.json"):
+        text = run(line).out
+        assert "excess" in text
+        assert "cost" not in text
+
+
+def test_check_shows_where_the_excess_falls(run):
+    line = f"check centre centre/operated.csv {THIRDS}"
+    assert ["08:00", "16:00", "ALL", "2", "1", "1"] in words(run(line).out)
+    assert [(each["start"], each["sector"]) for each in run(line, "--json").json["overloads"]] == [
+        ("08:00", "ALL")
+    ]
+    run("solve day.json --max-switches 0 -o plan.csv")
+    assert ["00:00", "04:00", "a", "5"] in words(run("check day.json plan.csv").out)
+
+
+def test_the_advice_of_a_stopped_search_names_the_option(capsys):
+    rule = dacgraph.MaxSwitches(3)
+    StopOptions(1, None).report({"advice": f"{rule!r} made it hard."}, [("--max-switches 3", rule)])
+    assert capsys.readouterr().err == "note: --max-switches 3 made it hard.\n"
 
 
 def test_a_cost_beyond_the_excess_is_shown_beside_it(run):
@@ -37,7 +77,7 @@ def test_the_json_of_solve(run):
 
 def test_the_best_few(run):
     assert [each["cost"] for each in run("solve day.json --best 3 --json").json["alternatives"]] == [0, 1, 3]
-    assert ["2", "1", "2", "6", "at", "02:00,", "for", "b"] in words(run("solve day.json --best 3").out)
+    assert words("2 1 2 6 in 1 period, from 02:00 (b)")[0] in words(run("solve day.json --best 3").out)
 
 
 def test_no_plan_exits_with_1_and_says_why_in_the_users_words(run):
@@ -48,11 +88,12 @@ def test_no_plan_exits_with_1_and_says_why_in_the_users_words(run):
     assert (why["period"], why["rules"]) == (2, ["a permanence of 2", "--max-dwell 1"])
 
 
-@pytest.mark.parametrize("name", ["plan.csv", "plan.json"])
+@pytest.mark.parametrize("name", ["plan.csv", "plan.json", "plan.xlsx"])
 def test_check_reads_what_solve_writes(run, name):
     run("solve day.json -o", name)
     ended = run("check day.json --switch-cost 2", name)
-    assert (ended.status, ended.out) == (0, "day: valid\ncost 4, 5 sector-periods, 2 switches\n")
+    assert ended.status == 0
+    assert ended.out.startswith("day: valid\nexcess 0, cost 4, 5 sector-periods, 2 switches\n")
 
 
 def test_check_gives_each_broken_rule_with_its_time(run):
@@ -118,8 +159,12 @@ def test_an_exported_model_holds_the_further_rules(run):
 
 def test_report(run):
     pytest.importorskip("matplotlib")
-    assert run(f"report centre {THIRDS} --no-staffing --against switches -o day.html").status == 0
+    line = f"report centre {THIRDS} --no-staffing --max-change 0 --against sector-periods -o day.html"
+    assert run(line).status == 0
     page = Path("day.html").read_text(encoding="utf-8")
+    assert "centre, Saturday 2030-06-01" in page
+    assert "The traffic covers 09:10 to 09:45." in page
+    assert "the least excess for each number of sector-periods" in page
     assert "--no-staffing" in page
     assert "--period-minutes" in page
     assert 'id="warnings"' not in page
@@ -128,7 +173,8 @@ def test_report(run):
 def test_the_page_repeats_the_warnings_as_text(run):
     pytest.importorskip("matplotlib")
     Path("centre/<b>staffing.csv").write_text("from,to,max_sectors\n")
-    assert run(f"report centre {THIRDS} -o day.html").err.count("is not read") == 1
+    assert run(f"report centre {THIRDS} --max-load 0 -o day.html").err.count("is not read") == 1
+    assert "--max-load 0 blocks it" in Path("day.html").read_text(encoding="utf-8")
     assert Path("day.html").read_text(encoding="utf-8").count("&lt;b&gt;staffing.csv&#34; is not read") == 1
 
 
@@ -177,6 +223,13 @@ def test_import_geojson(run):
     assert "--column altitude=NAME" in run(line).err
     Path("more.csv").write_text(Path("flights.csv").read_text().replace("XYZ1", "XYZ2"))
     assert run(line, "--column", "flight_id=callsign", "--property", "sector=sector").json["crossings"] == 4
+
+
+def test_a_batch_stays_near_a_plan_and_notices_that_it_changed(run):
+    line = "batch day.json -o r.csv --workers 1 --json --near published.csv --vary change-cost=0.5,9"
+    for name, costs in (("a", [0.5, 5]), ("b", [1.5, 11])):
+        Path("published.csv").write_text(f"from,to,configuration\n00:00,04:00,{name}\n")
+        assert [row["cost"] for row in run(line).json["rows"]] == costs
 
 
 def test_batch(run):

@@ -12,7 +12,17 @@ THIRDS = "--period-minutes 480 --window 480 --permanence 1 --quiescence 1"
     [
         ("", "abaa", 0),
         ("--permanence 2", "bbaa", 3),
+        ("--permanence 2.0", "bbaa", 3),
+        ("--permanence 2h", "bbaa", 3),
         ("--quiescence 2", "abba", 1),
+        ("--quiescence 1h60min", "abba", 1),
+        ("--permanence-of b=120min", "abba", 1),
+        ("--max-switches-in-window 1/2.0H", "abba", 1),
+        ("--max-dwell 60min", "abab", 7),
+        ("--max-sector-periods 4h", "aaaa", 5),
+        ("--soft-permanence 2h:0.25", "abaa", 0.5),
+        ("--near all-day.csv --change-cost 2", "abaa", 2),
+        ("--near all-day.csv --change-cost 6", "aaaa", 5),
         ("--permanence-of b=2", "abba", 1),
         ("--permanence 2 --permanence-of a=1", "abba", 1),
         ("--quiescence 4 --quiescence-of a=1", "abaa", 0),
@@ -62,6 +72,11 @@ def test_an_option_of_solve(run, write_day, options, plan, cost):
     [
         ("", 0, 4),
         ("--capacity-scale 2", 0, 3),
+        ("--sector-period-cost 2", 7, 3),
+        ("--sector-period-cost 2 --max-load 1.5", 8, 4),
+        ("--sector-period-cost 2 --max-overload 0", 8, 4),
+        ("--sector-period-cost 2 --max-overload 8h", 7, 3),
+        ("--switch-load-cost 0.25 --require one@00:00-01:00", 0.5, 4),
         ("--max-change 0", 0, 6),
         ("--date 2030-06-01 --days 2", 0, 7),
         ("--gamma 1 --demand-margin 0.5", 1, 4),
@@ -70,6 +85,11 @@ def test_an_option_of_solve(run, write_day, options, plan, cost):
 def test_an_option_for_folders(run, options, cost, sector_periods):
     answer = run(f"solve centre --json {THIRDS} {options}").json
     assert (answer["cost"], answer["sector_periods"]) == (cost, sector_periods)
+
+
+def test_alternatives_that_are_apart(run):
+    found = run("solve day.json --json --best 3 --apart 2h").json["alternatives"]
+    assert [("".join(one["plan"]), one["cost"]) for one in found] == [("abaa", 0), ("bbba", 4), ("aaba", 6)]
 
 
 def test_occupancy_counts_the_flights_inside(run):
@@ -100,6 +120,17 @@ def test_a_scenario_may_be_another_day_of_the_input(run):
         ("solve day.json --method bean", 'Did you mean "beam"'),
         ("solve day.json --method beam --keep 0", "--keep must be a whole number"),
         ("solve day.json --best 0", "--best must be a whole number"),
+        (
+            "solve day.json --permanence 90min",
+            "--permanence: 90min is not a whole number of periods of 60 min",
+        ),
+        ("solve nowhere --max-dwell 2days", '--max-dwell: "2days" is neither'),
+        ("solve day.json --apart 2", "--apart needs --best"),
+        ("solve day.json --best 2 --apart 0h", "--apart must be a whole number"),
+        ("solve day.json --near day.json", "--near needs --change-cost"),
+        ("solve day.json --change-cost 1", "--change-cost needs --near"),
+        ("solve day.json --max-load 1", "--max-load 1: a rule on the load needs each sector's demand"),
+        ("solve centre --imbalance-cost -1", "--imbalance-cost -1: the cost must be"),
         ("solve day.json --permanence 0", "--permanence must be a whole number"),
         ("solve day.json --time-limit nan", "--time-limit must be a number >= 0"),
         ("solve day.json --memory-limit -1", "--memory-limit must be a number >= 0"),
@@ -162,7 +193,7 @@ def test_an_option_that_cannot_be_honoured_is_refused(run, line, message):
     [
         ("--demand-margin", "15%", "a number with no unit, such as 0.5"),
         ("--capacity-scale", "0,9", "a number with no unit, such as 0.5"),
-        ("--permanence", "15min", "a whole number with no unit, such as 3"),
+        ("--max-switches", "few", "a whole number with no unit, such as 3"),
         ("--best", "2.5", "a whole number with no unit, such as 3"),
     ],
 )

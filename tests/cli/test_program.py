@@ -154,7 +154,7 @@ def test_long_work_shows_cost_bound_and_gap(monkeypatch, is_terminal):
     monkeypatch.setattr(err, "isatty", lambda: is_terminal)
     deadline = time.monotonic() + 60
     with Watch("reading") as watch:
-        while "cost 200, bound 150, gap 25.00%" not in err.getvalue():
+        while "best 200, bound 150, gap 25.00%" not in err.getvalue():
             assert time.monotonic() < deadline
             watch(Progress(seconds=0, labels=0, cost=200, bound=150, activity="compiling the kernel"))
             time.sleep(0.01)

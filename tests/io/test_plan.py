@@ -90,3 +90,28 @@ def test_a_fault_is_refused_with_its_place(plan_in, text, message):
 def test_an_accent_may_be_saved_as_a_character_of_its_own(tmp_path, text):
     (tmp_path / "plan").write_text(text, encoding="utf-8")
     assert read_plan(tmp_path / "plan", Instance({"nuit \u00e9": [0]})) == ("nuit \u00e9",)
+
+
+def test_a_workbook_keeps_every_name_as_text(tmp_path):
+    import openpyxl
+
+    names = ["=1+1", "007", "1E3", "'x", "#N/A", "_x0041_", "3-4"]
+    write_plan(names, path := tmp_path / "plan.xlsx", period_minutes=240)
+    cells = [cell for row in openpyxl.load_workbook(path).active.iter_rows() for cell in row]
+    assert {(cell.data_type, cell.number_format) for cell in cells} == {("s", "@")}
+    assert [cell.value for cell in cells[-3:]] == ["24:00", "28:00", "3-4"]
+    assert read_plan(path, Instance({name: [0] * 7 for name in names}, period_minutes=240)) == tuple(names)
+    with pytest.raises(InputError, match="a workbook cannot hold the name"):
+        write_plan(["a\x07"], path)
+
+
+def test_a_workbook_may_have_times_and_names_as_a_spreadsheet_stores_them(tmp_path):
+    import datetime as dt
+
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    for row in (["from", "to", "configuration"], [dt.time(0), dt.time(12), 1], [dt.time(12), "24:00", "2A"]):
+        book.active.append(row)
+    book.save(path := tmp_path / "typed.xlsx")
+    assert read_plan(path, Instance({"1": [0, 0], "2A": [0, 0]}, period_minutes=720)) == ("1", "2A")

@@ -13,7 +13,7 @@ import dacgraph
 from dacgraph import InputError, Instance, Transition
 from dacgraph.airspace import Airspace
 from dacgraph.report import plot_day, plot_front, plot_graph, plot_labels, plot_load
-from dacgraph.report._load import _GRADES
+from dacgraph.report._load import _CLOSED, _GRADES
 from dacgraph.transforms import PathProblem
 
 SMALL = Instance({"a": [0, 4, 0], "b": [9, 0, 1]}, name="small")
@@ -38,6 +38,7 @@ def rows_of(ax):
 def bars_of(ax):
     """Each bar of a load picture as (sector, from hour, to hour, grade, is thick)."""
     (bars,), grade_of = ax.collections, {colour: grade for grade, colour in _GRADES.items()}
+    grade_of[_CLOSED] = "closed"
     boxes = [path.get_extents() for path in bars.get_paths()]
     return [
         (rows_of(ax)[round(box.intervaly.mean())], box.x0, box.x1, grade_of[to_hex(face)], box.height > 0.5)
@@ -70,6 +71,11 @@ def test_the_day_shows_the_runs_and_both_excesses(solved):
     assert drawn_texts(ax).count("joined") == 3
 
 
+def test_a_day_without_excess_has_no_empty_chart():
+    ax = plot_day(dacgraph.solve(Instance({"a": [0, 0]})))
+    assert (list(ax.patches), list(ax.get_yticks()), ax.get_ylabel()) == ([], [], "")
+
+
 def test_a_name_is_left_out_where_it_does_not_fit():
     excess = {"long": [0] * 100 + [None] + [0] * 199, "brief": [1] * 300}
     texts = drawn_texts(plot_day(dacgraph.solve(Instance(excess))))
@@ -96,11 +102,11 @@ def test_a_day_without_a_plan_says_so():
 
 def test_the_load_is_graded_and_thick_while_open(solved):
     result, load = solved()
-    assert [bar for bar in bars_of(plot_load(load, result)) if bar[0] == "EAST"] == [
-        ("EAST", 0, 6, "up to 50%", False),
+    assert sorted(bar for bar in bars_of(plot_load(load, result)) if bar[0] == "EAST") == [
+        ("EAST", 0, 6, "closed", False),
         ("EAST", 6, 12, "over 120% of capacity", True),
         ("EAST", 12, 18, "to 120%", True),
-        ("EAST", 18, 24, "to 80%", False),
+        ("EAST", 18, 24, "closed", False),
     ]
 
 

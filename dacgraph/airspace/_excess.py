@@ -1,35 +1,55 @@
-"""Where a plan's open sectors have more demand than capacity."""
+"""A plan's excess: how much it is, what it is called, and where it falls."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from dacgraph._errors import InputError
 from dacgraph.airspace._load import Load
-from dacgraph.model import Result
+from dacgraph.model import Instance, Result
 from dacgraph.model._clock import clock
 from dacgraph.model._dag import BoolArray
-from dacgraph.report._style import require_kind, stretches
 
+UNIT = "flight-period"
 _MEND = "make both from one airspace, with the same options"
 
 
 class Overload(NamedTuple):
     """A stretch in which one open sector is overloaded, with the figures of its worst period."""
 
-    sector: str
     start: str
     end: str
+    sector: str
     demand: float
     capacity: float
     excess: float
 
 
+def excess_of(result: Result) -> float:
+    return math.fsum(run.excess for run in result.runs)
+
+
+def objective_of(*results: Result) -> str:
+    """What people read for `Result.cost`: it is the "excess", unless a further cost was added to that."""
+    is_excess = all(one.cost is None or math.isclose(excess_of(one), one.cost) for one in results)
+    return "excess" if is_excess else "cost"
+
+
+def counts_flights(instance: Instance) -> bool:
+    """Whether the excess is known to be in `UNIT`. One that was given as bare numbers may be anything."""
+    return instance.demand is not None and instance.capacity is not None
+
+
+def excess_defined(instance: Instance, *, in_flights: bool = False) -> str:
+    minutes = f"{instance.period_minutes:g} min"
+    if in_flights or counts_flights(instance):
+        return f"A {UNIT} is one flight above an open sector's capacity, for one period of {minutes}."
+    return f"The excess is the input's, summed over the plan's periods of {minutes}."
+
+
 def open_sectors(load: Load, result: Result | None) -> BoolArray:
     """By sector and period, whether the plan opens it. Without a plan, all count as open."""
-    require_kind(load, Load, "Airspace.load")
-    if result is not None:
-        require_kind(result, Result, "solve")
     if result is None or result.plan is None:
         return np.ones(load.demand.shape, dtype=bool)
     day, row_of = result.instance, {sector: row for row, sector in enumerate(load.sectors)}
@@ -47,16 +67,11 @@ def overloads(load: Load, result: Result) -> list[Overload]:
     """In order of time."""
     excess = load.excess * open_sectors(load, result)
     planned = np.array([result.instance.excess[name][place] for place, name in enumerate(result.plan or ())])
-    # A past may hold periods that are not available, and have no excess to compare.
+    # A past, or a plan to check, may hold periods that are not available and have no excess to compare.
     if not (np.isnan(planned) | np.isclose(planned, excess.sum(axis=0))).all():
         raise InputError(f"the load does not add up to the plan's excess: {_MEND}")
-    is_overloaded = excess > 0
-    found = sorted(
-        (start, row, end)
-        for row in np.flatnonzero(is_overloaded.any(axis=1)).tolist()
-        for overloaded, start, end in stretches(is_overloaded[row].tolist())
-        if overloaded
-    )
+    rows, edges = np.nonzero(np.diff(excess > 0, prepend=False, append=False))
+    found = sorted(zip(edges[::2].tolist(), rows[::2].tolist(), edges[1::2].tolist(), strict=True))
     return [_overload(load, row, start, end) for start, row, end in found]
 
 
@@ -64,10 +79,10 @@ def _overload(load: Load, row: int, start: int, end: int) -> Overload:
     excess = load.excess[row, start:end]
     worst = start + excess.argmax()
     return Overload(
-        sector=load.sectors[row],
         start=clock(start * load.period_minutes),
         end=clock(end * load.period_minutes),
-        demand=load.demand[row, worst],
-        capacity=load.capacity[row, worst],
-        excess=excess.sum(),
+        sector=load.sectors[row],
+        demand=load.demand.item(row, worst),
+        capacity=load.capacity.item(row, worst),
+        excess=math.fsum(excess),
     )
