@@ -1,5 +1,6 @@
 """What `verify_reduction` must know of a kind of problem, and the three kinds that it knows by itself."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
@@ -12,6 +13,7 @@ import rustworkx
 from dacgraph._errors import InputError
 from dacgraph.model._check import check
 from dacgraph.model._instance import Instance
+from dacgraph.model._protocols import Rule
 from dacgraph.rcspp._graphs import nodes_and_edges, read_amount
 from dacgraph.rcspp._protocols import Arc
 from dacgraph.rcspp._shortest_path import shortest_path
@@ -52,10 +54,17 @@ class ProblemKind:
     smaller: Callable[[Any], Iterable[Any]] = lambda problem: ()
 
 
-def kind_of(problem: object, option: str) -> ProblemKind:
+def kind_of(problem: object, option: str, resources: Sequence[Rule] = ()) -> ProblemKind:
     """`option` is the parameter by which the user would describe a kind that we do not know."""
     if isinstance(problem, Instance):
-        return _DAYS
+        return ProblemKind(
+            solutions=functools.partial(all_plans, resources=resources),
+            cost=functools.partial(_plan_cost, resources=resources),
+            size=_day_size,
+            smaller=simpler_days,
+        )
+    if resources:
+        raise InputError(f"resources are further rules of an Instance, not of a {type(problem).__name__}")
     if isinstance(problem, PathProblem):
         return _PATHS
     if isinstance(problem, networkx.Graph | rustworkx.PyGraph | rustworkx.PyDiGraph):
@@ -78,9 +87,13 @@ def describe_problem(problem: object) -> str:
     return repr(problem)
 
 
-def _plan_cost(instance: Instance, plan: Sequence[str]) -> float | None:
-    verdict = check(instance, plan)
+def _plan_cost(instance: Instance, plan: Sequence[str], resources: Sequence[Rule]) -> float | None:
+    verdict = check(instance, plan, resources)
     return verdict.cost if verdict.is_valid else None
+
+
+def _day_size(day: Instance) -> int:
+    return day.sink + 1 + day._arc_count
 
 
 def _paths(problem: PathProblem) -> Iterator[list[Any]]:
@@ -165,12 +178,6 @@ def _smaller_path_problems(problem: PathProblem) -> Iterator[PathProblem]:
         yield attrs.evolve(problem, graph=graph)
 
 
-_DAYS = ProblemKind(
-    solutions=all_plans,
-    cost=_plan_cost,
-    size=lambda day: day.sink + 1 + day._arc_count,
-    smaller=simpler_days,
-)
 _PATHS = ProblemKind(
     solutions=_paths,
     cost=_path_cost,

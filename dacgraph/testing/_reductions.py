@@ -13,6 +13,7 @@ from hypothesis.errors import NoSuchExample
 from hypothesis.strategies import SearchStrategy
 
 from dacgraph._errors import InputError, did_you_mean
+from dacgraph.model._protocols import Rule
 from dacgraph.model._values import whole_number
 from dacgraph.testing._kinds import ProblemKind, describe_problem, kind_of
 from dacgraph.transforms._reduction import Reduction
@@ -102,6 +103,7 @@ def verify_reduction(
     transform: Callable[[Any], Reduction[Any]],
     problems: SearchStrategy[Any] | Iterable[Any],
     *,
+    resources: Iterable[Rule] = (),
     original: ProblemKind | None = None,
     reduced: ProblemKind | None = None,
     preserves: Preserved = "solutions",
@@ -121,6 +123,8 @@ def verify_reduction(
         failure.
     problems
         A Hypothesis strategy, such as `instances`, or any finite iterable.
+    resources
+        Further rules of the original instances, which the transform must keep. It is not given them.
     original, reduced
         A `ProblemKind` for either side, if it is of another kind or you have a solver for it.
     preserves
@@ -146,7 +150,9 @@ def verify_reduction(
         raise InputError(f"preserves is one of {known}, not {preserves!r}.{did_you_mean(preserves, known)}")
     if not callable(transform):
         raise InputError(f"transform must be a function that returns a Reduction, not {transform!r}")
-    trial = _Trial(transform, original, reduced, preserves)
+    if (resources := tuple(resources)) and original is not None:
+        raise InputError("resources are for instances. With original=, let its cost apply them.")
+    trial = _Trial(transform, original, reduced, preserves, resources)
     max_examples, seed = whole_number("max_examples", max_examples, 1), whole_number("seed", seed, 0)
     if isinstance(problems, SearchStrategy):
         _search(trial, problems, max_examples, seed)
@@ -195,12 +201,13 @@ class _Trial:
     original: ProblemKind | None
     reduced: ProblemKind | None
     preserves: Preserved
+    resources: tuple[Rule, ...]
     sizes: list[tuple[float, float]] = attrs.Factory(list)
     feasible: int = 0
     carried: int = 0
 
     def kind(self, problem: Any) -> ProblemKind:
-        return self.original or kind_of(problem, "original")
+        return self.original or kind_of(problem, "original", self.resources)
 
     def fault(self, problem: Any) -> _Fault | None:
         before = _Side.solved(problem, self.kind(problem))
@@ -285,5 +292,9 @@ def _go_through(trial: _Trial, problems: Iterable[Any]) -> None:
 
 def _smaller_failures(trial: _Trial, problem: Any, check: str) -> Iterator[tuple[Any, _Fault]]:
     for smaller in trial.kind(problem).smaller(problem):
-        if (fault := trial.fault(smaller)) and fault.check == check:
+        try:
+            fault = trial.fault(smaller)
+        except InputError:  # a rule may need what was taken away
+            continue
+        if fault and fault.check == check:
             yield smaller, fault
