@@ -95,7 +95,9 @@ def _returns(code: CodeType) -> Returns:
         if one.opname.startswith("RETURN_")
     ]
     # A None that nobody wrote has no place in the source, so it borrows that of what ran before it.
-    borrowed = {one.positions for one in ends if one in nones and getattr(one.positions, "end_col_offset", 0)}
+    borrowed = {
+        one.positions for one in ends if one in nones and getattr(one.positions, "end_col_offset", None)
+    }
     last = [
         one.opname
         for one in lines
