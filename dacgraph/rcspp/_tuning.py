@@ -36,6 +36,7 @@ class Tuning:
     most_rivals: int = 100
     candidates_per_label: int = 8
     least_candidates: int = 512
+    first_core_arcs: int = 40_000
     most_product_arcs: int = 12_000_000
     most_priced_cells: int = 3_000_000
     # The effort at which a second solver is called in.

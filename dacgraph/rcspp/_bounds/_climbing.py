@@ -52,6 +52,10 @@ class Climb:
         self._point = self._at(np.concatenate([logs, prices]))
 
     @property
+    def value(self) -> float:
+        return self._point.value
+
+    @property
     def pricing(self) -> Pricing:
         count, stack = len(self._limited), self._relaxation.stack
         rates = self._rates(self._point.position[:count])[self._limited]
@@ -103,6 +107,7 @@ class Climb:
         relaxation, heat, count = self._relaxation, self._temperature, len(self._limited)
         rates, prices = self._rates(position[:count]), position[count:]
         guide = relaxation.evaluate(self._objective, rates, self._priced, prices, heat)
+        relaxation.work += 50_000 + 30 * len(position) + 3 * relaxation.amounts.size
         if not math.isfinite(guide.bound):
             return _Point(position, -math.inf, position, position, position)
         used, earned, charged = relaxation.flows(guide, self._priced, heat)

@@ -5,6 +5,7 @@ prices tie it to the graph: a path pays a price for each arc of some kind, and t
 prices, the graph's cheapest way to finish plus each table's is a lower bound.
 """
 
+import copy
 import functools
 import math
 from collections.abc import Iterable
@@ -202,13 +203,30 @@ class Relaxation:
         arguments += flat, kinds, costs, state_values, float(allowance), product  # type: ignore[assignment]
         for part in self.run.parts(_passes.multiply, self.depth, 10 * room):
             if not self.run(_passes.multiply, *arguments, part.start, part.stop):
-                self.work += 10 * int(product.sizes[1])
+                self.work += 15 * room
                 return False
         self.graph = finished(product)
-        self.work += 10 * len(self.graph.heads)
+        self.work += 25 * len(self.graph.heads)
         self._forget("_room")
         self._classify([])
         return True
+
+    def core(self, pricing: Pricing, room: int, regret: float) -> tuple["Relaxation", float]:
+        """A copy with at most `room` arcs, those nearest to the bound; and how near. `regret` is a guess."""
+        guide, core, chosen, too_much = self.guide(pricing), self, regret, math.inf
+        for _ in range(6):
+            trial = copy.copy(self)
+            trial.work, trial._class_of = 0, self._class_of.copy()
+            fits = trial.multiply(None, Pricing(pricing.objective), guide, guide.bound + regret, room)
+            self.work, trial.work = self.work + trial.work, 0
+            if not fits:
+                too_much, regret = regret, (regret / 3 if core is self else (chosen + regret) / 2)
+                continue
+            core, chosen = trial, regret
+            if 2.5 * len(core.graph.heads) > room:
+                break
+            regret = min(2 * regret, (regret + too_much) / 2)
+        return core, chosen
 
     @property
     def size(self) -> int:

@@ -10,7 +10,7 @@ from dacgraph.rcspp._bounds._climbing import Climb
 from dacgraph.rcspp._bounds._relaxation import Pricing, Relaxation
 from dacgraph.rcspp._bounds._tables import Sum, Table, common_unit, table_of
 from dacgraph.rcspp._compiled._passes import STATES
-from dacgraph.rcspp._network import IntArray
+from dacgraph.rcspp._network import FloatArray, IntArray
 from dacgraph.rcspp._outcome import EQUAL
 from dacgraph.rcspp._tuning import TUNING
 
@@ -31,6 +31,9 @@ class Stage:
         self._pruned_gap, self._scale = math.inf, 0.0
         self._lacked_room: dict[Table | Sum, int] = {}
         self.unit, self._dearest = 0.0, math.inf
+        # The part of each round's effort that climbing gets, and what it has overdrawn.
+        self._share, self._credit = 1.0, 0.0
+        self._core_arcs, self._core_regret = P.get("core", TUNING.first_core_arcs), 0.0
 
     def say(self, *words):
         if V:
@@ -43,16 +46,11 @@ class Stage:
     def survey(self, has_any_penalty: bool) -> None:
         """Call first, and after more is minded. Penalties that no table holds may be of any size."""
         relaxation = self.relaxation
-        amounts, most = relaxation.amounts[:, self.objective], np.zeros(relaxation.depth)
-        np.maximum.at(most, relaxation.levels[relaxation.examples], amounts)
-        values, self._dearest = [amounts], most.sum()
-        if self.objective == relaxation.charged:
-            for automaton in (table.automaton for table in relaxation.tables if table.automaton.is_soft):
-                values.append(automaton.distinct_penalties)
-                self._dearest += relaxation.depth * values[-1][-1]
-            if has_any_penalty or any(column.overrun is not None for column in relaxation.columns):
-                values, self._dearest = [], math.inf
-        self.unit = (common_unit(np.concatenate(values)) or 0.0) if values else 0.0
+        is_charged = self.objective == relaxation.charged
+        self._dearest = math.inf if has_any_penalty and is_charged else self._most(self.objective)
+        values = np.concatenate([relaxation.amounts[:, self.objective], *self._penalties() * is_charged])
+        self.unit = (self._dearest < math.inf and common_unit(values)) or 0.0
+        self._share = 1.0
         self.refresh()
 
     @property
@@ -120,64 +118,95 @@ class Stage:
             options = [
                 part
                 for part in broken
-                if part not in relaxation.multiplied and self._lacked_room.get(part, -1) < room
+                if part not in relaxation.multiplied and self._lacked_room.get(part, -1) * P.get("retry", 1) < room
                 if len(relaxation.graph.heads) * min(_states(part), 2) <= room
             ]
-            if self.is_done or not options:
+            if self.is_done or not options or not self.make_exact(min(options, key=_states), room):
                 return
-            part = min(options, key=_states)
-            table = (
-                part if isinstance(part, Table) else table_of(part, relaxation.levels, relaxation.examples)
-            )
-            if table is None or not relaxation.multiply(table, self.pricing, self.guide, self.kept, room):
-                self._lacked_room[part] = room
-                self.say("too large", part.name)
-                return
-            relaxation.multiplied.add(part)
-            self.refresh()
-            self.say("multiplied", part.name)
-            self.prune(not self.is_done)
+
+    def make_exact(self, part: Table | Sum, room: int) -> bool:
+        """False if the graph would have more arcs than `room`."""
+        relaxation = self.relaxation
+        table = part if isinstance(part, Table) else table_of(part, relaxation.levels, relaxation.examples)
+        if table is None or not relaxation.multiply(table, self.pricing, self.guide, self.kept, room):
+            self._lacked_room[part] = room
+            self.say("too large", part.name)
+            return False
+        relaxation.multiplied.add(part)
+        before = self.guide.bound
+        self.refresh()
+        self.say("multiplied", part.name, f"{before:.2f} -> {self.guide.bound:.2f}")
+        self._pruned_gap = self.kept - before
+        self.prune()
+        return True
 
     def climb(self, effort: int) -> None:
-        """Improve the prices, and halve the temperature, until the effort is spent."""
-        relaxation, end = self.relaxation, self.relaxation.work + effort * P.get("cs", 1)
-        while not self.is_done and relaxation.work < end and self._prepare_climb():
-            climb = Climb(relaxation, self.centre, self.temperature)
-            steps = climb.run(
-                P.get("steps", 30), P.get("en", 0.01) * min(self.best - self.bound, 30 * self._scale)
-            )
-            self.centre = climb.pricing
-            guide = relaxation.guide(self.centre)
-            if guide.bound > self.guide.bound:
-                self.pricing, self.guide = self.centre, guide
-                self.raise_to(guide.bound)
-            self.say(
-                "climb",
-                f"t {self.temperature:.4f} steps {steps} soft {climb._point.value:.3f} hard {guide.bound:.3f}",
-                {j: round(v, 3) for j, v in self.centre.rates.items()},
-            )
-            self.temperature = max(self.temperature * P.get("cool", 0.5), 1e-3 * self._scale)
+        """Improve the prices at a falling temperature. The less that gains, the less effort it gets."""
+        relaxation, gap = self.relaxation, self.best - self.guide.bound
+        self._credit += effort * self._share * P.get("cs", 1)
+        while not self.is_done and self._credit > 0 and self._prepare_climb():
+            started, before = relaxation.work, self.guide.bound
+            slack = self._climb_once(min(self.best - self.bound, 30 * self._scale))
             if not self.is_done:
-                self._look(relaxation.cheapest(guide))
+                self._look(relaxation.cheapest(relaxation.guide(self.centre)))
                 self.prune()
+            self._credit -= relaxation.work - started
+            is_promising = self.guide.bound - before + slack > P.get("prom", 0.15) * min(gap, 1000 * self._scale)
+            self._share = min(1, self._share * 2) if is_promising else max(self._share / 2, P.get("ms", 0.1))
+            if not is_promising:
+                break
+        self._credit = min(self._credit, 0)
+
+    def _climb_once(self, gap: float) -> float:
+        """At one temperature, on the likeliest arcs of a large graph. Returns what smoothing may still hide."""
+        relaxation, core = self.relaxation, self.relaxation
+        if len(relaxation.graph.heads) > 3 * self._core_arcs:
+            core, self._core_regret = relaxation.core(self.centre, self._core_arcs, self._core_regret or self._scale)
+        climb = Climb(core, self.centre, self.temperature)
+        steps = climb.run(P.get("steps", 30), P.get("en", 0.01) * gap)
+        guide = relaxation.guide(climb.pricing)
+        hard = guide.bound if core is relaxation else core.guide(climb.pricing).bound
+        relaxation.work += core.work * (core is not relaxation)
+        slack = abs(hard - climb.value)
+        self.say("climb", f"t {self.temperature:.4f} steps {steps} core {len(core.graph.heads)} {self._core_regret:.2f} soft {climb.value:.3f} hard {hard:.3f} {guide.bound:.3f}", {j: round(v, 3) for j, v in climb.pricing.rates.items()})
+        if guide.bound > self.guide.bound:
+            self.pricing, self.guide = climb.pricing, guide
+            self.raise_to(guide.bound)
+        if hard - guide.bound > slack:
+            # These prices suit the core alone.
+            self._core_arcs *= 2
+            if hard - guide.bound > P.get("back", 5) * slack:
+                return math.inf
+        self.centre = climb.pricing
+        self.temperature = max(self.temperature * P.get("cool", 0.5), 1e-3 * self._scale)
+        return slack
 
     def _prepare_climb(self) -> bool:
-        """Give each limit a rate to start from. False if there is nothing to price."""
+        """Give each limit that can be passed a rate to start from. False if there is nothing to price."""
         relaxation, rates = self.relaxation, {}
-        columns = enumerate(relaxation.columns)
-        limited = [
-            place for place, one in columns if one.limit < math.inf and one not in relaxation.multiplied
-        ]
-        if not limited and not relaxation.priceable():
-            return False
         self._scale = self._scale or self._typical_step()
         self.temperature = self.temperature or P.get("t0", 0.1) * self._scale
-        for place in limited:
-            amounts = abs(relaxation.amounts[:, place])
-            usual = amounts[amounts > 0].mean() if amounts.any() else 1
-            rates[place] = self.centre.rates.get(place) or self._scale / usual
+        for place, column in enumerate(relaxation.columns):
+            if column.limit < math.inf and column not in relaxation.multiplied:
+                amounts = abs(relaxation.amounts[:, place])
+                if column.overrun is not None or self._most(place) > column.limit:
+                    usual = amounts[amounts > 0].mean() if amounts.any() else 1
+                    rates[place] = self.centre.rates.get(place) or self._scale / usual
         self.centre = Pricing(self.objective, rates, self.centre.prices)
-        return True
+        return bool(rates or relaxation.priceable())
+
+    def _most(self, column: int) -> float:
+        """No path of the relaxation has more."""
+        relaxation, most = self.relaxation, np.zeros(self.relaxation.depth)
+        np.maximum.at(most, relaxation.levels[relaxation.examples], relaxation.amounts[:, column])
+        if column != relaxation.charged:
+            return float(most.sum())
+        if any(one.overrun is not None for one in relaxation.columns):
+            return math.inf
+        return float(most.sum() + relaxation.depth * sum(values[-1] for values in self._penalties()))
+
+    def _penalties(self) -> list[FloatArray]:
+        return [table.automaton.distinct_penalties for table in self.relaxation.tables if table.automaton.is_soft]
 
     def _typical_step(self) -> float:
         """How much more than the least of its level a good arc has."""

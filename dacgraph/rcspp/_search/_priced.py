@@ -117,7 +117,7 @@ class Priced:
 
     def _settle(self) -> None:
         stage, monitor, helper = self._stage, self._run.monitor, None
-        width, effort, is_help_due = TUNING.first_width, TUNING.first_effort, True
+        width, effort, is_help_due = TUNING.first_width, TUNING.first_effort * P.get("fe", 1), True
         self._survey()
         try:
             while not stage.is_done:
@@ -126,14 +126,8 @@ class Priced:
                 if helper is not None and not helper.is_done:
                     self._run.monitor = monitor.until(lambda: helper is not None and helper.is_done)
                 with contextlib.suppress(StoppedError):
-                    work = self._sweep(width)
-                    stage.prune()
-                    stage.multiply(effort)
-                    stage.climb(effort)
-                    effort *= P.get("eg", 2)
-                    width = max(
-                        width + 1, min(width * 8, int(width * effort * P.get("ws", 1)) // max(1, work))
-                    )
+                    width = self._round(width, effort)
+                    effort = int(effort * P.get("eg", 2))
                 self._run.monitor = monitor
                 if helper is not None:
                     path, totals, bound = helper.news()
@@ -148,6 +142,18 @@ class Priced:
             if helper is not None:
                 helper.close()
         stage.say("done")
+
+    def _round(self, width: int, effort: int) -> int:
+        """Returns the width for the next."""
+        stage, relaxation = self._stage, self._relaxation
+        work = self._sweep(width)
+        for part in self._problem.known:
+            if not stage.is_done and part not in relaxation.multiplied and not isinstance(part, Followed):
+                stage.make_exact(part, min(TUNING.most_product_arcs, 3 * len(relaxation.graph.heads)))
+        stage.prune()
+        stage.multiply(effort)
+        stage.climb(effort)
+        return max(width + 1, min(width * P.get("wg", 8), int(width * effort * P.get("ws", 2)) // max(1, work)))
 
     def _next_stage(self) -> None:
         stage, relaxation, plain = self._stage, self._relaxation, Pricing(self._stage.objective)
