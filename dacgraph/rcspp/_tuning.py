@@ -28,11 +28,19 @@ class Tuning:
     rounding_calls: int = 600_000
     most_order_work: int = 400_000_000
 
-    # The priced sweep. Width and effort grow by `growth` in each round.
+    # The priced sweep. Its effort grows by `growth` in each round.
     labels_before_pricing: int = 30_000
     first_width: int = 8
     first_effort: int = 3_000_000
-    growth: int = 3
+    growth: float = 2
+    # Of a round's effort: the work of its sweep, and the arcs of a product.
+    sweep_share: float = 2
+    product_share: float = 0.05
+    # Temperatures are in typical steps of the objective. A climb is worthy if it gains this part of the gap.
+    first_temperature: float = 0.1
+    cooling: float = 0.5
+    climb_steps: int = 30
+    worthy_gain: float = 0.15
     most_rivals: int = 100
     candidates_per_label: int = 8
     least_candidates: int = 512

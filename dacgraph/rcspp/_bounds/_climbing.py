@@ -5,7 +5,6 @@ one rate for the whole path, which is kept positive by climbing on its logarithm
 """
 
 import math
-import os
 from collections import deque
 from typing import NamedTuple
 
@@ -14,8 +13,7 @@ import numpy as np
 from dacgraph.rcspp._bounds._relaxation import Pricing, Relaxation
 from dacgraph.rcspp._network import FloatArray
 
-P = eval(os.environ.get("P", "{}"))
-_MEMORY = P.get("mem", 6)
+_MEMORY = 6
 
 
 class _Point(NamedTuple):
@@ -74,9 +72,7 @@ class Climb:
             here = self._point
             if not math.isfinite(here.value) or (step >= 5 and values[-1] - values[-6] < enough):
                 return step
-            if step % P.get("refresh", 1) == 0:
-                scales = self._scales(here)
-            direction = _direction(here.gradient, scales, history)
+            direction = _direction(here.gradient, self._scales(here), history)
             length = min(1.0, 1 / max(1e-9, abs(direction[:count]).max(initial=0)))
             slope = _dot(here.gradient, direction)
             for _ in range(6):
@@ -137,12 +133,8 @@ class Climb:
         for place, column in enumerate(self._limited):
             amounts = rates[column] * relaxation.amounts[:, column]
             variance = _dot(point.used, amounts**2) - (np.bincount(levels, point.used * amounts) ** 2).sum()
-            by_logs[place] = 1 / (
-                P.get("vs", 1) * max(variance, 0) / heat + heat + abs(point.gradient[place])
-            )
-        by_prices = heat / (
-            np.maximum(point.overlap, 0) + abs(point.gradient[count:]) * P.get("gs", 1) + P.get("eps", 0.02)
-        )
+            by_logs[place] = 1 / (max(variance, 0) / heat + heat + abs(point.gradient[place]))
+        by_prices = heat / (np.maximum(point.overlap, 0) + abs(point.gradient[count:]) + 0.02)
         return np.concatenate([by_logs, by_prices])
 
 

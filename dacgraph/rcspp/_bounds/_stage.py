@@ -1,7 +1,6 @@
 """The lower bound on one measure of a ranking, and the three ways to raise it: products, prices and pruning."""
 
 import math
-import os
 from collections.abc import Callable
 
 import numpy as np
@@ -13,9 +12,6 @@ from dacgraph.rcspp._compiled._passes import STATES
 from dacgraph.rcspp._network import FloatArray, IntArray
 from dacgraph.rcspp._outcome import EQUAL
 from dacgraph.rcspp._tuning import TUNING
-
-P = eval(os.environ.get("P", "{}"))
-V = os.environ.get("V")
 
 
 class Stage:
@@ -33,15 +29,7 @@ class Stage:
         self.unit, self._dearest = 0.0, math.inf
         # The part of each round's effort that climbing gets, and what it has overdrawn.
         self._share, self._credit = 1.0, 0.0
-        self._core_arcs, self._core_regret = P.get("core", TUNING.first_core_arcs), 0.0
-
-    def say(self, *words):
-        if V:
-            r = self.relaxation
-            print(
-                f"  {r.run.monitor.seconds:6.3f} w{r.work / 1e6:6.0f} s{self.objective} b {self.bound:9.3f} c {self.best:.3f} arcs {len(r.graph.heads)} cl {len(r.examples)} T{len(r.tables)}/{len(r.multiplied)}",
-                *words,
-            )
+        self._core_arcs, self._core_regret = TUNING.first_core_arcs, 0.0
 
     def survey(self, has_any_penalty: bool) -> None:
         """Call first, and after more is minded. Penalties that no table holds may be of any size."""
@@ -105,11 +93,10 @@ class Stage:
             self._pruned_gap = gap
             relaxation.multiply(None, self.pricing, self.guide, self.kept, len(relaxation.graph.heads))
             self.refresh()
-            self.say("pruned")
 
     def multiply(self, effort: int) -> None:
         """Make exact, smallest first, what the relaxation's best path breaks."""
-        relaxation, room = self.relaxation, int(min(TUNING.most_product_arcs, effort * P.get("room", 0.05)))
+        relaxation, room = self.relaxation, int(min(TUNING.most_product_arcs, effort * TUNING.product_share))
         while not self.is_done:
             self._look(path := relaxation.cheapest(self.guide))
             budgets = [one for one in relaxation.columns[relaxation.measures :] if one.overrun is None]
@@ -118,7 +105,7 @@ class Stage:
             options = [
                 part
                 for part in broken
-                if part not in relaxation.multiplied and self._lacked_room.get(part, -1) * P.get("retry", 1) < room
+                if part not in relaxation.multiplied and self._lacked_room.get(part, -1) < room
                 if len(relaxation.graph.heads) * min(_states(part), 2) <= room
             ]
             if self.is_done or not options or not self.make_exact(min(options, key=_states), room):
@@ -130,12 +117,10 @@ class Stage:
         table = part if isinstance(part, Table) else table_of(part, relaxation.levels, relaxation.examples)
         if table is None or not relaxation.multiply(table, self.pricing, self.guide, self.kept, room):
             self._lacked_room[part] = room
-            self.say("too large", part.name)
             return False
         relaxation.multiplied.add(part)
         before = self.guide.bound
         self.refresh()
-        self.say("multiplied", part.name, f"{before:.2f} -> {self.guide.bound:.2f}")
         self._pruned_gap = self.kept - before
         self.prune()
         return True
@@ -143,7 +128,7 @@ class Stage:
     def climb(self, effort: int) -> None:
         """Improve the prices at a falling temperature. The less that gains, the less effort it gets."""
         relaxation, gap = self.relaxation, self.best - self.guide.bound
-        self._credit += effort * self._share * P.get("cs", 1)
+        self._credit += effort * self._share
         while not self.is_done and self._credit > 0 and self._prepare_climb():
             started, before = relaxation.work, self.guide.bound
             slack = self._climb_once(min(self.best - self.bound, 30 * self._scale))
@@ -151,8 +136,10 @@ class Stage:
                 self._look(relaxation.cheapest(relaxation.guide(self.centre)))
                 self.prune()
             self._credit -= relaxation.work - started
-            is_promising = self.guide.bound - before + slack > P.get("prom", 0.15) * min(gap, 1000 * self._scale)
-            self._share = min(1, self._share * 2) if is_promising else max(self._share / 2, P.get("ms", 0.1))
+            is_promising = self.guide.bound - before + slack > TUNING.worthy_gain * min(
+                gap, 1000 * self._scale
+            )
+            self._share = min(1, self._share * 2) if is_promising else max(self._share / 2, 0.1)
             if not is_promising:
                 break
         self._credit = min(self._credit, 0)
@@ -161,31 +148,32 @@ class Stage:
         """At one temperature, on the likeliest arcs of a large graph. Returns what smoothing may still hide."""
         relaxation, core = self.relaxation, self.relaxation
         if len(relaxation.graph.heads) > 3 * self._core_arcs:
-            core, self._core_regret = relaxation.core(self.centre, self._core_arcs, self._core_regret or self._scale)
+            core, self._core_regret = relaxation.core(
+                self.centre, self._core_arcs, self._core_regret or self._scale
+            )
         climb = Climb(core, self.centre, self.temperature)
-        steps = climb.run(P.get("steps", 30), P.get("en", 0.01) * gap)
+        climb.run(TUNING.climb_steps, 0.01 * gap)
         guide = relaxation.guide(climb.pricing)
         hard = guide.bound if core is relaxation else core.guide(climb.pricing).bound
         relaxation.work += core.work * (core is not relaxation)
         slack = abs(hard - climb.value)
-        self.say("climb", f"t {self.temperature:.4f} steps {steps} core {len(core.graph.heads)} {self._core_regret:.2f} soft {climb.value:.3f} hard {hard:.3f} {guide.bound:.3f}", {j: round(v, 3) for j, v in climb.pricing.rates.items()})
         if guide.bound > self.guide.bound:
             self.pricing, self.guide = climb.pricing, guide
             self.raise_to(guide.bound)
         if hard - guide.bound > slack:
             # These prices suit the core alone.
             self._core_arcs *= 2
-            if hard - guide.bound > P.get("back", 5) * slack:
+            if hard - guide.bound > 5 * slack:
                 return math.inf
         self.centre = climb.pricing
-        self.temperature = max(self.temperature * P.get("cool", 0.5), 1e-3 * self._scale)
+        self.temperature = max(self.temperature * TUNING.cooling, 1e-3 * self._scale)
         return slack
 
     def _prepare_climb(self) -> bool:
         """Give each limit that can be passed a rate to start from. False if there is nothing to price."""
         relaxation, rates = self.relaxation, {}
         self._scale = self._scale or self._typical_step()
-        self.temperature = self.temperature or P.get("t0", 0.1) * self._scale
+        self.temperature = self.temperature or TUNING.first_temperature * self._scale
         for place, column in enumerate(relaxation.columns):
             if column.limit < math.inf and column not in relaxation.multiplied:
                 amounts = abs(relaxation.amounts[:, place])
@@ -206,7 +194,9 @@ class Stage:
         return float(most.sum() + relaxation.depth * sum(values[-1] for values in self._penalties()))
 
     def _penalties(self) -> list[FloatArray]:
-        return [table.automaton.distinct_penalties for table in self.relaxation.tables if table.automaton.is_soft]
+        return [
+            table.automaton.distinct_penalties for table in self.relaxation.tables if table.automaton.is_soft
+        ]
 
     def _typical_step(self) -> float:
         """How much more than the least of its level a good arc has."""

@@ -15,7 +15,7 @@ import attrs
 import numpy as np
 
 from dacgraph.rcspp._bounds._relaxation import Guide, Pricing, Relaxation
-from dacgraph.rcspp._bounds._stage import P, Stage
+from dacgraph.rcspp._bounds._stage import Stage
 from dacgraph.rcspp._bounds._tables import Sum, Table
 from dacgraph.rcspp._compiled._passes import Graph
 from dacgraph.rcspp._compiled._running import Runner
@@ -117,7 +117,7 @@ class Priced:
 
     def _settle(self) -> None:
         stage, monitor, helper = self._stage, self._run.monitor, None
-        width, effort, is_help_due = TUNING.first_width, TUNING.first_effort * P.get("fe", 1), True
+        width, effort, is_help_due = TUNING.first_width, TUNING.first_effort, True
         self._survey()
         try:
             while not stage.is_done:
@@ -127,7 +127,7 @@ class Priced:
                     self._run.monitor = monitor.until(lambda: helper is not None and helper.is_done)
                 with contextlib.suppress(StoppedError):
                     width = self._round(width, effort)
-                    effort = int(effort * P.get("eg", 2))
+                    effort = int(effort * TUNING.growth)
                 self._run.monitor = monitor
                 if helper is not None:
                     path, totals, bound = helper.news()
@@ -141,7 +141,6 @@ class Priced:
             self._run.monitor = monitor
             if helper is not None:
                 helper.close()
-        stage.say("done")
 
     def _round(self, width: int, effort: int) -> int:
         """Returns the width for the next."""
@@ -153,7 +152,7 @@ class Priced:
         stage.prune()
         stage.multiply(effort)
         stage.climb(effort)
-        return max(width + 1, min(width * P.get("wg", 8), int(width * effort * P.get("ws", 2)) // max(1, work)))
+        return max(width + 1, min(width * 8, int(width * effort * TUNING.sweep_share) // max(1, work)))
 
     def _next_stage(self) -> None:
         stage, relaxation, plain = self._stage, self._relaxation, Pricing(self._stage.objective)
@@ -190,7 +189,6 @@ class Priced:
             )
             work = relaxation.work - before
             stage.raise_to(min(least_cut, totals.item(stage.objective), stage.best))
-            stage.say("sweep", width, round(work / 1e6), totals)
             if path is None or not self._look(path):
                 if path is not None:
                     self.offer(path, totals)
