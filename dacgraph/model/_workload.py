@@ -205,7 +205,7 @@ class SwitchLoadCost(_FromPart):
     cost: float = attrs.field(converter=_cost)
 
     def _part(self) -> Rule:
-        return StepCost(lambda step: self.cost * sum(step.demand[sector] for sector in step.opened))
+        return StepCost(lambda step: self.cost * sum(map(step.demand.__getitem__, step.opened)))
 
     def validate(self, instance: Instance) -> None:
         """Refuse an instance without each sector's demand."""
