@@ -13,6 +13,7 @@ from dacgraph.model._clock import figure
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Row, Violation
 from dacgraph.model._step import Step, sectors_of
+from dacgraph.model._step_rules import name_of
 from dacgraph.model._values import cost_value, whole_number
 from dacgraph.rcspp._resources import slack
 
@@ -140,7 +141,7 @@ class StepBudget:
     ('b', 'b', 'b')
     """
 
-    amount: Callable[[Step], float] = attrs.field(repr=lambda amount: getattr(amount, "__name__", "..."))
+    amount: Callable[[Step], float] = attrs.field(repr=name_of)
     limit: float
 
     def __attrs_post_init__(self) -> None:

@@ -48,7 +48,7 @@ class _OnlyWith:
 class Each(abc.ABC):
     """A copy of `rule` for each member. The state is empty before period 1, and then holds the copies'."""
 
-    rule: Any = attrs.field(validator=_resource)
+    rule: Any = attrs.field(validator=_resource, repr=describe)
     _member: ClassVar[str]
     _step: ClassVar[type[Any]]
 
@@ -198,7 +198,7 @@ class EachConfiguration(Each):
 
 @attrs.frozen
 class Window:
-    rule: Any = attrs.field(validator=_resource)
+    rule: Any = attrs.field(validator=_resource, repr=describe)
     first: int
     last: int
 

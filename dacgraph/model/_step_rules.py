@@ -30,8 +30,11 @@ def _function(part: object, _: object, function: Any) -> None:
         raise InputError(f"{type(part).__name__} needs a function of the step, not {function!r}")
 
 
-def _name_of(function: Any) -> str:
-    return getattr(function, "__name__", "...")
+def name_of(function: Any) -> str:
+    """For messages, in which one lambda must be told from another."""
+    name = getattr(function, "__name__", "...")
+    code = getattr(function, "__code__", None)
+    return f"<lambda, line {code.co_firstlineno}>" if code and name == "<lambda>" else name
 
 
 @final
@@ -52,7 +55,7 @@ class StepFilter(Stateless):
     ('a', 'a', 'b')
     """
 
-    allows: Callable[[Any], object] = attrs.field(validator=_function, repr=_name_of)
+    allows: Callable[[Any], object] = attrs.field(validator=_function, repr=name_of)
 
     def extend(self, state: tuple[()], step: Any) -> tuple[()] | None:
         """Refuse a step that is not allowed."""
@@ -76,7 +79,7 @@ class StepCost(Stateless):
     2.0
     """
 
-    amount: Callable[[Any], float] = attrs.field(validator=_function, repr=_name_of)
+    amount: Callable[[Any], float] = attrs.field(validator=_function, repr=name_of)
 
     def penalty(self, state: tuple[()], step: Any) -> float:
         """The step's amount."""

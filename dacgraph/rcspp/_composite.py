@@ -10,7 +10,7 @@ from typing import Any
 
 import attrs
 
-from dacgraph._errors import InputError, nearest, text_of
+from dacgraph._errors import InputError, did_you_mean, nearest, text_of
 from dacgraph.rcspp._protocols import AnyResource
 
 States = tuple[Any, ...]
@@ -50,7 +50,8 @@ def ability(resource: object, name: str) -> Callable[..., Any] | None:
 def describe(resource: object) -> str:
     """A short name for messages."""
     has_repr = type(resource).__repr__ is not object.__repr__
-    return repr(resource) if has_repr and len(repr(resource)) <= 80 else type(resource).__name__
+    most = 200 if is_ours(type(resource)) else 80  # a part's name holds that of its rule
+    return repr(resource) if has_repr and len(repr(resource)) <= most else type(resource).__name__
 
 
 @attrs.frozen
@@ -138,6 +139,8 @@ def _without(resource: object, method: str) -> str:
     alike = nearest(method, set(dir(resource)) - {method}, 0.75)
     if callable(resource):
         return f"it has no method {method}(). Wrap a function in a StepFilter or a FunctionResource"
+    if isinstance(resource, list | tuple):
+        return "give its rules one by one, and wrap each in a part of its own"
     return f"it has no method {method}()" + (f", only {alike}" if alike else "")
 
 
@@ -190,9 +193,13 @@ def _tuple_of(item: str, places: Iterable[int]) -> str:
 
 
 def _checked_penalty(penalty: float) -> float:
-    if not 0 <= penalty < math.inf:
-        raise ValueError(f"a penalty is a finite number >= 0, not {penalty!r}")
-    return penalty
+    try:
+        if 0 <= penalty < math.inf:
+            return penalty
+    except TypeError:
+        pass
+    hint = ". Is a return missing?" if penalty is None else ""
+    raise ValueError(f"a penalty is a finite number >= 0, not {penalty!r}{hint}")
 
 
 def _call(resource: object, method: str) -> Any:
@@ -213,11 +220,13 @@ def blame(resource: object, method: str, error: Exception, member: str = "") -> 
 
 
 def misplaced(error: Exception) -> str | None:
-    """Advice, if a resource asked an arc or a step for what only another kind has."""
+    """Advice, if a resource asked an arc or a step for what it does not have."""
     if not isinstance(error, AttributeError):
         return None
-    advice_on = getattr(type(error.obj), "_advice_on", None)
-    return advice_on and advice_on(error.name)
+    if (advice_on := getattr(type(error.obj), "_advice_on", None)) is None:
+        return None
+    fields = [name for name in dir(error.obj) if name[0] != "_"]
+    return advice_on(error.name) or f"It has {', '.join(fields)}.{did_you_mean(error.name, fields)}"
 
 
 def _require_hashable(resources: Sequence[AnyResource], states: States) -> None:

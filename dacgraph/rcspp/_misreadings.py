@@ -21,6 +21,8 @@ ENGINE_ABILITIES: Abilities = {
 }
 _LIKENESS = 0.75
 _CONSTANTS = ("LOAD_CONST", "RETURN_CONST")
+# A return from within a loop drops the iterator first.
+_PARTS_OF_A_RETURN = ("POP_TOP", "RETURN_VALUE")
 
 
 def misnamed(resource: object, abilities: Abilities) -> Iterator[tuple[str, str]]:
@@ -95,13 +97,16 @@ def _returns(code: CodeType) -> Returns:
         if one.opname.startswith("RETURN_")
     ]
     # A None that nobody wrote has no place in the source, so it borrows that of what ran before it.
+    # So does a written one that first leaves a try or a with, and such code is not judged.
     borrowed = {
-        one.positions for one in ends if one in nones and getattr(one.positions, "end_col_offset", None)
+        one.positions
+        for one in ends
+        if one in nones and getattr(one.positions, "end_col_offset", None) and not code.co_exceptiontable
     }
     last = [
         one.opname
         for one in lines
-        if one.positions in borrowed and one not in nones and one.opname != "RETURN_VALUE"
+        if one.positions in borrowed and one not in nones and one.opname not in _PARTS_OF_A_RETURN
     ]
     return Returns(
         literals=frozenset(one.argval for one in constants if isinstance(one.argval, bool | None)),

@@ -48,6 +48,8 @@ class Slips:
                 self._warn(f"{describe(leaf)}.{name}() is never called. Did you mean {meant}()?")
             if returns_of(ability(leaf, "extend")).falls_off_an_assignment:
                 self._warn_of_none(leaf, "extend")
+            if (compares := returns_of(ability(leaf, "dominates"))).only_none and compares.may_fall_off:
+                self._warn(f"{describe(leaf)}.dominates() returns nothing. Is a return missing?")
 
     def probe(self, walks: Iterable[Walk]) -> None:
         """Before a search. Of our own resources, only the first step is tried."""
@@ -63,7 +65,7 @@ class Slips:
                 for seen in _seen_by_leaf(resource, walk[:1] if is_ours(leaf.extend) else walk):
                     watch.follow(seen)
                 for finding in watch.findings():
-                    self._warn(f"{describe(leaf)}.extend() {finding}")
+                    self._warn(f"{describe(leaf)}.{finding}")
 
     def explain_nothing_allowed(self) -> None:
         """A missing return is worth a word now, though some authors mean it."""
@@ -171,6 +173,7 @@ class _Watch:
     def __init__(self, resource: Any) -> None:
         self._resource, self._calls, self._deadline = resource, 0, time.perf_counter() + _MOST_SECONDS
         self._kinds, self._gave_false, self._wavered = set[type](), False, False
+        self._states: list[Any] = []
 
     def follow(self, walk: Walk) -> None:
         state = self._resource.start()
@@ -190,12 +193,15 @@ class _Watch:
             self._kinds.add(bool if is_flag else type(following))
             self._gave_false |= is_flag and not following
             state = state if following is None else following
+            self._states.append(state)
 
     def findings(self) -> Iterator[str]:
         if self._gave_false and not self._means_false():
-            yield "returned False, which is a state like any other. Return None to forbid."
+            yield "extend() returned False, which is a state like any other. Return None to forbid."
         if self._wavered:
-            yield "gave two answers for one state and step. Keep what changes in the state, not in self."
+            yield "extend() gave two answers for one state and step. Keep what changes in the state."
+        if self._compares_by_number():
+            yield "dominates() returned a number, and any but 0 means yes. Return a comparison."
 
     def _extend(self, state: Any, arc: Any) -> Any:
         self._calls += 1
@@ -211,6 +217,15 @@ class _Watch:
         if self._calls <= WALK_LENGTH:
             self._wavered |= _snapshot(self._resource.extend(state, arc)) != _snapshot(following)
         return following
+
+    def _compares_by_number(self) -> bool:
+        """As a sorting function would: negative one way round, and positive the other."""
+        dominates = ability(self._resource, "dominates")
+        with contextlib.suppress(Exception):  # states of different nodes need not be comparable
+            for one, other in itertools.pairwise(self._states[:_STATES_WATCHED]):
+                if dominates and dominates(one, other) * dominates(other, one) < 0:
+                    return True
+        return False
 
     def _means_false(self) -> bool:
         """Whether the resource has another way to say no, and may well keep a flag."""

@@ -55,6 +55,24 @@ def falls_off_to_forbid(self, used, step):  # noqa: RET503
         return used
 
 
+def forgets_to_compare(self, used, other):
+    max(used, other)
+
+
+def forbids_in_a_loop(self, used, step):
+    for limit in (-2, -1):
+        if step.cost > limit:
+            return None
+    return used
+
+
+def forbids_on_an_error(self, used, step):
+    try:
+        return {}[step.cost]
+    except KeyError as _error:
+        return None
+
+
 SLIPS = {
     "penalties": ({"penalties": lambda self, state, step: 9}, r"Did you mean penalty\(\)"),
     "cost": ({"cost": lambda self, state, step: 9}, r"Did you mean penalty\(\)"),
@@ -89,6 +107,16 @@ def test_a_likely_slip_warns_once(door, methods, words):
 def test_a_missing_return_explains_why_nothing_is_allowed(door, resource):
     with pytest.warns(InputWarning, match="None forbids. Is a return missing"):
         DOORS[door](resource)
+
+
+@pytest.mark.parametrize("door", ["solve", "in a part", "engine"])
+def test_a_comparison_or_a_penalty_of_the_wrong_type_is_named(door):
+    with pytest.warns(InputWarning, match=r"dominates\(\) returns nothing"):
+        DOORS[door](rule(dominates=forgets_to_compare))
+    with pytest.warns(InputWarning, match="Return a comparison"):
+        DOORS[door](rule(extend=lambda self, n, step: n + 1, dominates=lambda self, one, other: other - one))
+    with pytest.raises(ResourceError, match=r"not None\. Is a return missing"):
+        DOORS[door](rule(penalty=lambda self, state, step: None))
 
 
 def test_false_is_seen_late_in_the_day_and_in_a_copy():
@@ -163,7 +191,8 @@ def test_a_written_out_none_and_a_cache_raise_no_alarm():
             return used
         return None
 
-    assert dacgraph.solve(DAY, [rule(extend=none_at_all)]).status == "infeasible"
+    for extend in (none_at_all, forbids_in_a_loop, forbids_on_an_error):
+        assert dacgraph.solve(DAY, [rule(extend=extend)]).status == "infeasible"
     lazy = rule(start=lambda self: Lazy(0), extend=lambda self, state, step: state.following)
     assert dacgraph.check(DAY, "aba", [lazy]).is_valid
 
@@ -202,6 +231,8 @@ def test_a_rule_that_counts_in_itself_is_named():
         (EachSector(rcspp.Budget("toll")), "StepBudget"),
         (rule(extend=lambda self, state, step: step.is_open), "Wrap a rule for one sector in EachSector"),
         (EachConfiguration(dacgraph.MaxSwitches(1)), "sees only its own member's"),
+        (rule(extend=lambda self, state, step: step.is_swich), 'has capacity, .* Did you mean "is_switch"'),
+        ([dacgraph.MaxSwitches(1)], "one by one"),
         (lambda step: True, "Wrap a function in a StepFilter"),
         (type("Mine", (), {"start": int, "extends": int})(), r"no method extend\(\), only extends"),
     ],
@@ -215,6 +246,13 @@ def test_a_rule_in_the_wrong_place_is_told_the_right_one(method, resource, advic
 def test_a_days_rule_in_the_engine_is_told_so(resource):
     with pytest.raises(ResourceError, match=r"is for dacgraph\.solve"):
         shortest_path(GRAPH, *ENDS, resources=[resource])
+
+
+def test_lambdas_are_told_apart_by_their_lines():
+    first = StepFilter(lambda step: step.configuration == "a")
+    second = StepFilter(lambda step: step.configuration == "b")
+    line = first.allows.__code__.co_firstlineno
+    assert re.search(f"line {line}>.* and .*line {line + 1}>", str(dacgraph.explain(DAY, [first, second])))
 
 
 def hiding_the_best(high):

@@ -46,7 +46,7 @@ def test_a_plan_that_breaks_a_rule_has_no_path(transform):
     [
         (STEADY.replace(quiescence=3), {}, "quiescence of 3"),
         (STEADY, {"form": "thesys"}, 'Did you mean "thesis"'),
-        (STEADY, {"max_arcs": 3}, "max_arcs=3"),
+        (STEADY, {"max_arcs": 3}, "limit of 3: raise max_arcs"),
         ("day.json", {}, "an Instance is needed"),
     ],
 )
