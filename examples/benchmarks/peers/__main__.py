@@ -7,16 +7,14 @@ The exit status is 1 if two solvers disagree.
 
 import argparse
 import os
-import platform
 import sys
 import tempfile
-from importlib import metadata
 from pathlib import Path
 
-import psutil
 import sections
 from bench import Bench
 from inputs import SPEED, Inputs
+from measuring import describe_machine
 
 SECTIONS = {
     "speed": sections.speed,
@@ -50,7 +48,7 @@ def main():
     if data and not Path(data, "instances").is_dir():
         parser.error(f"DACGRAPH_DATA is {data}, which has no folder instances: mend it or unset it")
 
-    print(f"{'Reference' if data else 'Generated'} instances. {describe_machine()}")
+    print(f"{'Reference' if data else 'Generated'} instances. {describe_machine(PACKAGES)}")
     print(
         "Times are wall clock. `>` marks a peer that was stopped at its cap, so its ratio is at least that."
     )
@@ -59,16 +57,6 @@ def main():
         for name in options.sections or SECTIONS:
             SECTIONS[name](bench)
     return bench.conclude()
-
-
-def describe_machine():
-    installed = {package.name.lower(): package.version for package in metadata.distributions()}
-    versions = ", ".join(f"{name} {installed[name]}" for name in PACKAGES if name in installed)
-    memory = psutil.virtual_memory().total / 2**30
-    return (
-        f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB, "
-        f"load {psutil.getloadavg()[0]:.1f}. Python {platform.python_version()}, {versions}."
-    )
 
 
 if __name__ == "__main__":

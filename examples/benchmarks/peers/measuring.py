@@ -1,12 +1,16 @@
 """Time and memory of one piece of work, and how they are printed."""
 
 import multiprocessing
+import os
+import platform
 import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from importlib import metadata
 
 import attrs
+import psutil
 
 REPEATS = 7
 
@@ -44,6 +48,16 @@ def timed(work, *arguments, **options):
 
 def peak_mebibytes(who=resource.RUSAGE_SELF):
     return resource.getrusage(who).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def describe_machine(packages):
+    installed = {package.name.lower(): package.version for package in metadata.distributions()}
+    versions = ", ".join(f"{name} {installed[name]}" for name in packages if name in installed)
+    memory = psutil.virtual_memory().total / 2**30
+    return (
+        f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB, "
+        f"load {psutil.getloadavg()[0]:.1f}. Python {platform.python_version()}, {versions}."
+    )
 
 
 def figure(number):
