@@ -135,10 +135,10 @@ class Anything:
     """It has two states, so that it is not folded into the arcs."""
 
     def start(self):
-        return False
+        return 0
 
     def extend(self, state, step):
-        return not state
+        return 1 - state
 
 
 class Stating(Anything):

@@ -1,5 +1,7 @@
 """HiGHS in a process of its own: it answers, it can be stopped, and it leaves nothing behind."""
 
+import contextlib
+import importlib
 import os
 import signal
 import subprocess
@@ -14,6 +16,7 @@ import pytest
 import dacgraph
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.solvers._ilp import _prove
+from dacgraph.solvers._ilp._process import Worker
 from dacgraph.solvers._methods._integer import ilp_tight
 from dacgraph.solvers._problem import problem_of
 from tests.solvers.days import restless_day, stalling_day
@@ -111,3 +114,32 @@ assert os.wait()[1] == 0 and cost
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="it needs fork")
 def test_a_fork_after_highs_has_started_threads():
     subprocess.run([sys.executable, "-W", "ignore", "-c", FORKING], check=True, cwd=Path(__file__).parents[2])
+
+
+def test_the_process_loads_its_libraries_before_a_thread_waits_on_its_input(tmp_path, monkeypatch):
+    code = "import sys\ndef job(tell, _):\n    tell({'numpy', 'highspy'} <= set(sys.modules))\n"
+    (tmp_path / "telling.py").write_text(code)
+    monkeypatch.syspath_prepend(tmp_path)
+    with contextlib.closing(Worker(importlib.import_module("telling").job, is_apart=True)) as worker:
+        assert next(worker.news(patience=60)) is True
+
+
+ORPHANING = """
+import os, psutil, dacgraph
+from tests.solvers.days import stalling_day
+
+def die(progress):
+    for worker in psutil.Process().children() if progress.bound else ():
+        print(worker.pid, flush=True)
+        os._exit(0)
+
+dacgraph.solve(stalling_day(), method="ilp", stop=die)
+"""
+
+
+def test_the_process_ends_with_its_parent():
+    # It shares the parent's standard error, so this call returns only once both have gone.
+    done = subprocess.run(
+        [sys.executable, "-c", ORPHANING], capture_output=True, timeout=60, cwd=Path(__file__).parents[2]
+    )
+    assert (done.stdout.strip().isdigit(), done.stderr) == (True, b"")

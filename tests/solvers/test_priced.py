@@ -12,7 +12,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dacgraph
-from dacgraph import During, EachConfiguration, EachSector, Instance, StepCost, StepFilter, check, front, rcspp, solve
+from dacgraph import (
+    During,
+    EachConfiguration,
+    EachSector,
+    Instance,
+    StepCost,
+    StepFilter,
+    check,
+    front,
+    rcspp,
+    solve,
+)
 from dacgraph.model import _instance
 from dacgraph.rcspp import FunctionResource, ResourceError
 from dacgraph.testing import all_plans
@@ -52,14 +63,20 @@ def rest(owed, step):
 SWITCHES = Rule("switches", lambda used, step: within(2, used + step.is_switch))
 DWELL = Rule("dwell", lambda lasted, step: within(3, 1 if step.is_switch else lasted + 1))
 OPENINGS = Rule("openings", lambda used, step: within(1, used + (step.is_open and not step.was_open)))
-TIRING = Rule("tiring", lambda lasted, step: (lasted + 1) * step.is_open, penalty=lambda lasted, step: lasted / 4)
+TIRING = Rule(
+    "tiring", lambda lasted, step: (lasted + 1) * step.is_open, penalty=lambda lasted, step: lasted / 4
+)
 RULES = [
     SWITCHES,
     DWELL,
     Rule("staff", lambda used, step: within(3.9, used + 0.3 * len(step.sectors))),
     Rule("fatigue", lambda level, step: within(2.1, 0.6 * level + 0.4 * len(step.sectors)), 0.0),
     Rule("wear", lambda level, step: 0.7 * level + step.is_switch, 0.0, penalty=lambda level, step: level),
-    Rule("repertoire", lambda used, step: new if len(new := used | {step.configuration}) < 3 else None, frozenset()),
+    Rule(
+        "repertoire",
+        lambda used, step: new if len(new := used | {step.configuration}) < 3 else None,
+        frozenset(),
+    ),
     Rule("worst", lambda worst, step: max(worst, step.cost), final_penalty=lambda worst: 1.5 * worst),
     Rule("even", lambda odd, step: odd ^ step.is_switch, False, None, accepts=lambda odd: not odd),
     Rule("gentle", lambda state, step: None if {step.previous, step.configuration} == {"a", "c"} else state),
@@ -82,7 +99,9 @@ def drawn(seed, most_rules=3):
     draw = random.Random(seed)
     periods, unit = draw.choice([6, 7]), draw.choice([1, 1, 0.1, math.pi])
     excess = {
-        name: [None if draw.random() < 0.05 else unit * draw.choice([0, 0, 1, 2, 5, 9]) for _ in range(periods)]
+        name: [
+            None if draw.random() < 0.05 else unit * draw.choice([0, 0, 1, 2, 5, 9]) for _ in range(periods)
+        ]
         for name in SECTORS
     }
     steadiness = {"permanence": draw.choice([1, 1, 2]), "quiescence": draw.randint(1, 4)}
@@ -210,10 +229,15 @@ def test_the_engine_on_a_graph_in_layers(seed, way):
                 graph.add_edge(tail, head, weight=draw.randint(-3, 9), toll=draw.randint(0, 3))
     resources, costs = draw.sample(ON_ARCS, 2), {}
     for path in networkx.all_simple_paths(graph, (0, 0), (6, 0)):
-        arcs = [rcspp.Arc(*ends, graph.edges[ends]["weight"], graph.edges[ends]) for ends in itertools.pairwise(path)]
+        arcs = [
+            rcspp.Arc(*ends, graph.edges[ends]["weight"], graph.edges[ends])
+            for ends in itertools.pairwise(path)
+        ]
         costs[tuple(path)] = sum(arc.cost for arc in arcs) + sum(price(one, arcs) for one in resources)
     with tuned(**WAYS[way]):
-        found = rcspp.shortest_path(graph, (0, 0), (6, 0), resources=resources, search="priced", compiled=seed % 3 > 0)
+        found = rcspp.shortest_path(
+            graph, (0, 0), (6, 0), resources=resources, search="priced", compiled=seed % 3 > 0
+        )
     best = min(costs.values())
     assert found.status == ("optimal" if best < math.inf else "infeasible")
     assert best == math.inf or found.cost == pytest.approx(best) == costs[tuple(found.path)]

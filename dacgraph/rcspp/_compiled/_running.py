@@ -5,15 +5,16 @@ clock, go on compiled where it began interpreted, and run in several threads at 
 """
 
 import contextlib
+import functools
 import hashlib
 import inspect
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from pathlib import Path
-from types import FunctionType
 from typing import Any, ClassVar
 
 import numpy as np
@@ -29,6 +30,7 @@ _loads: dict[Kernel, Future[Kernel]] = {}
 _registered: set[Kernel] = set()
 _is_compiling = threading.Event()
 # A child that is forked while Numba works would inherit its locks, with no thread to release them.
+# So a fork waits for the kernel in hand.
 _numba_at_work = threading.Lock()
 
 
@@ -41,9 +43,12 @@ class Runner:
     def __init__(self, compiled: bool | None, monitor: Monitor) -> None:
         if compiled not in (None, True, False):
             raise InputError(f"compiled must be True, False or None, not {compiled!r}")
-        if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("0", ""):
+        if compiled is not False and _is_jit_disabled():
             if compiled:
-                raise InputError("compiled code is asked for, and NUMBA_DISABLE_JIT forbids it: unset that")
+                raise InputError(
+                    "compiled code is asked for, and Numba is told not to compile: "
+                    "unset NUMBA_DISABLE_JIT, or disable_jit in its configuration"
+                )
             compiled = False
         self.compiled, self.monitor = compiled, monitor
         self.has_compiled, self._own_seconds = False, 0.0
@@ -58,10 +63,10 @@ class Runner:
         seconds = seconds_ahead + (Runner.interpreted_seconds if has_time else self._own_seconds)
         if seconds >= TUNING.seconds_worth_compiling:
             return True
-        return (seconds >= TUNING.seconds_worth_loading or bool(_loads)) and bool(_cache_files(kernel))
+        return (seconds >= TUNING.seconds_worth_loading or bool(_loads)) and _was_cached(kernel)
 
     def may_compile(self, kernel: Any) -> bool:
-        return self.compiled is not False and not is_loaded(kernel) and not _cache_files(kernel)
+        return self.compiled is not False and not is_loaded(kernel) and not _was_cached(kernel)
 
     def expect(self, seconds: float) -> None:
         """Count work that is sure to come as if it had been interpreted already."""
@@ -108,6 +113,15 @@ def is_loaded(kernel: Kernel) -> bool:
     return kernel in _loads and _loads[kernel].done()
 
 
+def _is_jit_disabled() -> bool:
+    """Numba is slow to import, so it is asked only if something may have told it so."""
+    if "numba" in sys.modules or "NUMBA_DISABLE_JIT" in os.environ or Path(".numba_config.yaml").exists():
+        import numba
+
+        return bool(numba.config.DISABLE_JIT)
+    return False
+
+
 def _viewed(value: Any) -> Any:
     """Memory views hand out plain numbers, several times faster than arrays hand out theirs."""
     if isinstance(value, np.ndarray):
@@ -128,22 +142,19 @@ def _compile(kernel: Kernel, arguments: tuple[Any, ...]) -> Kernel:
     import numba
 
     _register_helpers(kernel)
-    signature = tuple(map(numba.typeof, arguments))
-    if not _cache_files(kernel):
-        _is_compiling.set()
-    # The second try replaces a damaged cache, and the third does without. A fault of the kernel's own stays.
-    for is_cached in (True, True, False):
-        try:
-            dispatcher = _dispatcher(kernel, is_cached)
-            dispatcher.compile(signature)
-            break
-        except Exception:
-            if not is_cached:
-                raise
+    signature, cache = tuple(map(numba.typeof, arguments)), _Cache(kernel)
+    try:
+        if not cache.is_sound():
             _is_compiling.set()
-            for file in _cache_files(kernel):
-                with contextlib.suppress(OSError):
-                    file.unlink()
+            cache.clear()
+        (dispatcher := _dispatcher(kernel, is_cached=True)).compile(signature)
+        cache.seal()
+    except Exception:
+        # This try does without the cache. A fault of the kernel's own comes again.
+        _is_compiling.set()
+        with contextlib.suppress(OSError):
+            cache.clear()
+        (dispatcher := _dispatcher(kernel, is_cached=False)).compile(signature)
     # Arguments of other types are then an error, not a second compilation that nothing could stop.
     dispatcher.disable_compile()
     compiled: Kernel = dispatcher
@@ -165,25 +176,62 @@ def _register_helpers(function: Kernel) -> None:
 def _dispatcher(kernel: Kernel, is_cached: bool) -> Any:
     import numba
 
-    # Numba tells a stale cache by the kernel's own file alone, so its name stands for the helpers' files.
-    named = FunctionType(kernel.__code__, kernel.__globals__)
-    named.__qualname__ = _cached_name(kernel)
     return numba.njit(
-        named, nogil=True, cache=is_cached, _nrt=False, error_model="numpy", no_cfunc_wrapper=True
+        kernel, nogil=True, cache=is_cached, _nrt=False, error_model="numpy", no_cfunc_wrapper=True
     )
 
 
-def _cached_name(kernel: Kernel) -> str:
-    shared = Path(__file__).with_name("_heap.py").read_bytes()
-    return f"{kernel.__name__}_{hashlib.sha256(shared).hexdigest()[:8]}"
+class _Cache:
+    """Numba's files for a kernel, and a seal: an empty file that is named by their checksum.
+
+    Numba would run damaged machine code, and does not see a change in the modules that a kernel imports.
+    """
+
+    def __init__(self, kernel: Kernel) -> None:
+        self._source, self._folder = Path(kernel.__code__.co_filename), None
+        self._name = (
+            f"{self._source.stem}.{kernel.__qualname__}-*.py{sys.version_info[0]}{sys.version_info[1]}"
+        )
+        with contextlib.suppress(RuntimeError):
+            self._folder = Path(_dispatcher(kernel, is_cached=True).stats.cache_path)
+
+    def is_sound(self) -> bool:
+        with contextlib.suppress(OSError):
+            return any(seal.exists() for seal in self._due_seal())
+        return False
+
+    def seal(self) -> None:
+        with contextlib.suppress(OSError):
+            for seal in self._due_seal():
+                seal.touch()
+
+    def clear(self) -> None:
+        for file in self._files("*"):
+            file.unlink(missing_ok=True)
+
+    def _files(self, suffix: str) -> list[Path]:
+        return sorted(self._folder.glob(f"{self._name}*.{suffix}")) if self._folder else []
+
+    def _due_seal(self) -> Iterator[Path]:
+        import numba
+
+        if files := self._files("nb[ic]"):
+            contents = [numba.__version__.encode(), *_sources(self._source), *map(Path.read_bytes, files)]
+            checksum = hashlib.sha256(b"".join(contents)).hexdigest()[:16]
+            yield files[0].with_name(f"{self._name.replace('*', checksum)}.seal")
 
 
-def _cache_files(kernel: Kernel) -> list[Path]:
-    try:
-        folder = Path(_dispatcher(kernel, is_cached=True).stats.cache_path)
-    except RuntimeError:
-        return []
-    return list(folder.glob(f"*.{_cached_name(kernel)}-*.nb[ic]"))
+@functools.cache
+def _was_cached(kernel: Kernel) -> bool:
+    return _Cache(kernel).is_sound()
+
+
+def _sources(file: Path) -> Iterator[bytes]:
+    """A module's text, and those of the modules beside it that it imports from."""
+    yield (text := file.read_bytes())
+    for other in sorted(file.parent.glob("*.py")):
+        if other != file and f"{other.stem} import ".encode() in text:
+            yield from _sources(other)
 
 
 if hasattr(os, "register_at_fork"):
