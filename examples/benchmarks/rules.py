@@ -1,8 +1,7 @@
 """Time each shipped rule, set so that it binds, on days of full size. Prints a Markdown table.
 
-The target is a proof within 10 times the time of the interpreted plain solve, or within 5 s if that is more.
 The days are Zurich, Madrid north and dense-9 if DACGRAPH_DATA names the reference data, and otherwise the
-demo airspace and a generated dense 9.
+demo airspace and a generated dense 9. stacks.py times users' rules, and several at once.
 
     python examples/benchmarks/rules.py
     python examples/benchmarks/rules.py --day dense-9 --rule max-dwell --rule gamma --cap 60
@@ -10,54 +9,16 @@ demo airspace and a generated dense 9.
 
 import argparse
 import collections
-import itertools
 import os
 import time
 from pathlib import Path
 
-import attrs
 import numpy as np
 
 import dacgraph
 from dacgraph.airspace import demo_airspace, generate
 
 DEMAND_MARGIN = 0.15
-
-
-@attrs.frozen
-class QuietHours:
-    """At most `limit` switches before `until`: a user's rule, which offers no bound and no rows."""
-
-    until: int
-    limit: int
-
-    def start(self):
-        return 0
-
-    def extend(self, used, step):
-        used += step.is_switch and step.period < self.until
-        return used if used <= self.limit else None
-
-    def dominates(self, used, other):
-        return used <= other
-
-
-@attrs.frozen
-class FewBusyPeriods:
-    """At most `limit` periods with `sectors` or more open: another, which looks at the configurations."""
-
-    sectors: int
-    limit: int
-
-    def start(self):
-        return 0
-
-    def extend(self, used, step):
-        used += len(step.sectors) >= self.sectors
-        return used if used <= self.limit else None
-
-    def dominates(self, used, other):
-        return used <= other
 
 
 def days():
@@ -124,13 +85,6 @@ def longest_run(plain):
     return max(run.last - run.first + 1 for run in plain.runs)
 
 
-def fewer_busy_periods(day, plain):
-    """The plain plan's busiest third or so, cut by 30%."""
-    counts = sorted(len(day.sectors[name]) for name in plain.plan)
-    busy = counts[2 * len(counts) // 3]
-    return [FewBusyPeriods(busy, int(0.7 * sum(count >= busy for count in counts)))]
-
-
 def fixed_cost(plain):
     """A price that is worth trading excess for: that of an average hour."""
     return max(1, round(plain.cost / 24))
@@ -169,20 +123,7 @@ RULES = {
     ],
     "gamma": lambda day, plain: [dacgraph.Gamma(12)],
     "worst-case": lambda day, plain: [dacgraph.WorstCase(scenarios(day, 3))],
-    "own-rule": lambda day, plain: [
-        QuietHours(168, switches_before(plain, 168) - fewer) for fewer in (4, 2, 1)
-    ],
-    "own-sector-rule": fewer_busy_periods,
 }
-# Two rules at once, held to the same target.
-PAIRS = ("max-switches+max-dwell", "max-switches+max-sector-periods", "switches-in-window+sector-permanence")
-
-
-def settings_of(name, day, plain):
-    """Lists of rules, from the tightest to the loosest."""
-    return [
-        list(rules) for rules in itertools.product(*(RULES[part](day, plain) for part in name.split("+")))
-    ]
 
 
 def shown(rule):
@@ -195,27 +136,19 @@ def timed(day, resources, **options):
     return result, time.perf_counter() - started
 
 
-def row(day, plain, target, settings, **options):
-    for rules in settings:
-        result, seconds = timed(day, rules, **options)
+def row(day, plain, settings, **options):
+    for rule in settings:
+        result, seconds = timed(day, [rule], **options)
         if result.status != "infeasible":
             break
-    verdict = dacgraph.check(day, plain.plan, rules)
+    verdict = dacgraph.check(day, plain.plan, [rule])
     binds = not verdict.is_valid or verdict.cost > plain.cost
-    is_met = result.status in ("optimal", "infeasible") and seconds <= target
     figures = ["" if value is None else f"{value:g}" for value in (result.cost, result.bound)]
-    return [
-        " and ".join(map(shown, rules)),
-        "yes" if binds else "**no**",
-        result.status,
-        *figures,
-        f"{seconds:.2f}",
-        "met" if is_met else "**missed**",
-    ]
+    return [shown(rule), "yes" if binds else "**no**", result.status, *figures, f"{seconds:.2f}"]
 
 
 def main():
-    known, names = days(), [*RULES, *PAIRS]
+    known, names = days(), list(RULES)
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--day", action="append", choices=known, help="by default, all")
     parser.add_argument("--rule", action="append", choices=names, metavar="RULE", help=", ".join(names))
@@ -228,21 +161,13 @@ def main():
     chosen = parser.parse_args()
     for name in chosen.day or known:
         day = known[name]()
-        plain, seconds = min((timed(day, [], compiled=False) for _ in range(2)), key=lambda run: run[1])
-        target = max(5, 10 * seconds)
         if chosen.compiled:
             dacgraph.solve(day, compiled=True)
-        print(f"\n{name}: plain solve {seconds:.2f} s at cost {plain.cost:g}, target {target:.1f} s\n")
-        print("| rule | binds | status | cost | bound | seconds | target |\n" + "| --- " * 7 + "|")
+        plain, seconds = timed(day, [], compiled=chosen.compiled)
+        print(f"\n{name}: plain solve {seconds:.2f} s at cost {plain.cost:g}\n")
+        print("| rule | binds | status | cost | bound | seconds |\n" + "| --- " * 6 + "|")
         for rule in chosen.rule or names:
-            cells = row(
-                day,
-                plain,
-                target,
-                settings_of(rule, day, plain),
-                time_limit=chosen.cap,
-                compiled=chosen.compiled,
-            )
+            cells = row(day, plain, RULES[rule](day, plain), time_limit=chosen.cap, compiled=chosen.compiled)
             print(f"| {' | '.join(cells)} |", flush=True)
 
 
