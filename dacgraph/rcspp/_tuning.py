@@ -34,8 +34,15 @@ class Tuning:
     first_effort: int = 3_000_000
     growth: float = 2
     # Of a round's effort: the work of its sweep, and the arcs of a product.
-    sweep_share: float = 2
+    sweep_share: float = 1
     product_share: float = 0.05
+    blur: float = 0.5
+    product_gain: float = 0.5
+    idle_product: float = 4
+    few: int = 2
+    fewer: int = 200
+    climb_share: float = 2
+    early_growth: float = 1.3
     # Temperatures are in typical steps of the objective. A climb is worthy if it gains this part of the gap.
     first_temperature: float = 0.1
     cooling: float = 0.5

@@ -175,10 +175,10 @@ class Relaxation:
 
     def multiply(
         self, table: Table | None, pricing: Pricing, guide: Guide, ceiling: float, room: int
-    ) -> bool:
+    ) -> float:
         """Make `table` part of the graph, keeping only the paths that `guide` allows to cost `ceiling` or less.
 
-        With `None`, the graph is only pruned. False, and no change, if it would have more arcs than `room`.
+        With `None`, the graph is only pruned. Returns the arcs, or a forecast above `room` if it gives up.
         """
         priced = [one for one in self.priceable() if one in pricing.prices]
         if table is None:
@@ -201,23 +201,36 @@ class Relaxation:
         allowance = min(ceiling - guide.bound + guide.doubt, np.finfo(float).max)
         arguments = self.graph, guide.weights, guide.rates.item(self.charged), guide.values, floors
         arguments += flat, kinds, costs, state_values, float(allowance), product  # type: ignore[assignment]
-        for part in self.run.parts(_passes.multiply, self.depth, 10 * room):
-            if not self.run(_passes.multiply, *arguments, part.start, part.stop):
-                self.work += 15 * room
-                return False
+        firsts = self.graph.offsets[self.graph.levels]
+        for part in self.run.parts(
+            _passes.multiply, self.depth, max(10 * room, 16 * TUNING.work_between_pauses)
+        ):
+            fits = self.run(_passes.multiply, *arguments, part.start, part.stop)
+            made, share = product.sizes.item(1) if fits else room + 1, firsts[part.stop] / max(1, firsts[-1])
+            if not fits or made > room * (0.05 + 3 * share):
+                self.work += 20 * made
+                return max(1.5 * room, 0.7 * made / share)
         self.graph = finished(product)
         self.work += 25 * len(self.graph.heads)
         self._forget("_room")
         self._classify([])
-        return True
+        return len(self.graph.heads)
+
+    def copy(self) -> "Relaxation":
+        """One that can be multiplied without a change to this, and that has done no work."""
+        twin = copy.copy(self)
+        twin.work, twin._class_of, twin.multiplied = 0, self._class_of.copy(), set(self.multiplied)
+        return twin
+
+    def become(self, twin: "Relaxation") -> None:
+        self.__dict__ = vars(twin) | {"work": self.work}
 
     def core(self, pricing: Pricing, room: int, regret: float) -> tuple["Relaxation", float]:
         """A copy with at most `room` arcs, those nearest to the bound; and how near. `regret` is a guess."""
         guide, core, chosen, too_much = self.guide(pricing), self, regret, math.inf
         for _ in range(6):
-            trial = copy.copy(self)
-            trial.work, trial._class_of = 0, self._class_of.copy()
-            fits = trial.multiply(None, Pricing(pricing.objective), guide, guide.bound + regret, room)
+            trial = self.copy()
+            fits = trial.multiply(None, Pricing(pricing.objective), guide, guide.bound + regret, room) <= room
             self.work, trial.work = self.work + trial.work, 0
             if not fits:
                 too_much, regret = regret, (regret / 3 if core is self else (chosen + regret) / 2)
@@ -232,6 +245,11 @@ class Relaxation:
     def size(self) -> int:
         """The work of one pass over the graph."""
         return len(self.graph.heads) + 4 * len(self.graph.places)
+
+    @property
+    def table_work(self) -> int:
+        """Likewise over the priced tables, with a pass's overhead."""
+        return 50_000 + _cells(self.priceable())
 
     def numbers_of(self, tables: list[Table]) -> IntArray:
         chosen = set(tables)

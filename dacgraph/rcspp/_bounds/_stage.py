@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+import attrs
 import numpy as np
 
 from dacgraph.rcspp._bounds._climbing import Climb
@@ -25,7 +26,7 @@ class Stage:
         self.pricing = self.centre = Pricing(objective)
         self.bound, self.temperature = -math.inf, 0.0
         self._pruned_gap, self._scale = math.inf, 0.0
-        self._lacked_room: dict[Table | Sum, int] = {}
+        self._growths, self._losses = dict[Table | Sum, tuple[float, float]](), dict[Table | Sum, float]()
         self.unit, self._dearest = 0.0, math.inf
         # The part of each round's effort that climbing gets, and what it has overdrawn.
         self._share, self._credit = 1.0, 0.0
@@ -38,7 +39,7 @@ class Stage:
         self._dearest = math.inf if has_any_penalty and is_charged else self._most(self.objective)
         values = np.concatenate([relaxation.amounts[:, self.objective], *self._penalties() * is_charged])
         self.unit = (self._dearest < math.inf and common_unit(values)) or 0.0
-        self._share = 1.0
+        self._share, self._scale = 1.0, self._scale or self._typical_step()
         self.refresh()
 
     @property
@@ -95,40 +96,76 @@ class Stage:
             self.refresh()
 
     def multiply(self, effort: int) -> None:
-        """Make exact, smallest first, what the relaxation's best path breaks."""
+        """Make exact what the relaxation's best path breaks, and first what matters most for its size."""
         relaxation, room = self.relaxation, int(min(TUNING.most_product_arcs, effort * TUNING.product_share))
+        if self._share == 1:
+            # While prices still gain, a product must not slow their passes much.
+            room = min(room, int(TUNING.early_growth * (len(relaxation.graph.heads) + relaxation.table_work)))
         while not self.is_done:
             self._look(path := relaxation.cheapest(self.guide))
             budgets = [one for one in relaxation.columns[relaxation.measures :] if one.overrun is None]
             broken: list[Table | Sum] = [one for one in relaxation.tables if one.penalty_along(path) > 0]
             broken += [one for one in budgets if self.pricing.rates or one.total_along(path) > one.limit]
-            options = [
-                part
-                for part in broken
-                if part not in relaxation.multiplied and self._lacked_room.get(part, -1) < room
-                if len(relaxation.graph.heads) * min(_states(part), 2) <= room
-            ]
-            if self.is_done or not options or not self.make_exact(min(options, key=_states), room):
+            arcs = len(relaxation.graph.heads)
+            options = [part for part in broken if part not in relaxation.multiplied]
+            options = [part for part in options if self._forecast(part) <= TUNING.most_product_arcs]
+            if self.is_done or not options or 2 * arcs > room:
+                return
+            part = max(options, key=self._merit) if options[1:] else options[0]
+            if self._forecast(part) > room or not self.make_exact(part, room):
                 return
 
-    def make_exact(self, part: Table | Sum, room: int) -> bool:
-        """False if the graph would have more arcs than `room`."""
-        relaxation = self.relaxation
+    def _forecast(self, part: Table | Sum) -> float:
+        """The arcs that a product is likely to need, if one has failed. Pruning since then lowers that."""
+        growth, gap = self._growths.get(part, (0, math.inf))
+        narrowing = (
+            min(1, (self.kept - self.guide.bound) / gap) if 0 < gap < math.inf else self.best == math.inf
+        )
+        return growth * len(self.relaxation.graph.heads) * narrowing
+
+    def _merit(self, part: Table | Sum) -> float:
+        """What the bound would lose without the part's prices, for each of its states."""
+        relaxation, (objective, rates, prices) = self.relaxation, attrs.astuple(self.centre, recurse=False)
+        if part not in self._losses and (rates or prices):
+            rates = {place: rate for place, rate in rates.items() if relaxation.columns[place] is not part}
+            without = Pricing(objective, rates, {one: prices[one] for one in prices if one is not part})
+            self._losses[part] = max(0, relaxation.guide(self.centre).bound - relaxation.guide(without).bound)
+        return (self._losses.get(part, 0) + 1e-3 * self._scale) / _states(part)
+
+    def make_exact(self, part: Table | Sum, room: int, is_trial: bool = True) -> bool:
+        """False if the graph would have more arcs than `room`, or if a large product gains too little."""
+        relaxation, before, arcs = self.relaxation, self.guide.bound, len(self.relaxation.graph.heads)
         table = part if isinstance(part, Table) else table_of(part, relaxation.levels, relaxation.examples)
-        if table is None or not relaxation.multiply(table, self.pricing, self.guide, self.kept, room):
-            self._lacked_room[part] = room
+        product, needed = relaxation.copy(), math.inf
+        if table is not None:
+            needed = product.multiply(table, self.pricing, self.guide, self.kept, room)
+        if needed <= room:
+            product.multiplied.add(part)
+            guide = product.guide(self.pricing)
+            if (
+                is_trial
+                and needed > 2 * arcs
+                and guide.bound - before < TUNING.product_gain * self._wanted(before)
+            ):
+                needed *= TUNING.idle_product
+        relaxation.work += product.work
+        if needed > room:
+            self._growths[part] = min(needed, 1e15) / arcs, self.kept - before
             return False
-        relaxation.multiplied.add(part)
-        before = self.guide.bound
-        self.refresh()
-        self._pruned_gap = self.kept - before
+        relaxation.become(product)
+        self.guide, self._pruned_gap = guide, self.kept - before
+        self.raise_to(guide.bound)
         self.prune()
         return True
 
+    def _wanted(self, bound: float) -> float:
+        """A gain that is worth having. A poor path in hand must not make a large gain look small."""
+        return TUNING.worthy_gain * min(self.best - bound, 10 * self._scale + 0.1 * abs(bound))
+
     def climb(self, effort: int) -> None:
         """Improve the prices at a falling temperature. The less that gains, the less effort it gets."""
-        relaxation, gap = self.relaxation, self.best - self.guide.bound
-        self._credit += effort * self._share
+        relaxation = self.relaxation
+        self._credit += effort * self._share * TUNING.climb_share
         while not self.is_done and self._credit > 0 and self._prepare_climb():
             started, before = relaxation.work, self.guide.bound
             slack = self._climb_once(min(self.best - self.bound, 30 * self._scale))
@@ -136,9 +173,7 @@ class Stage:
                 self._look(relaxation.cheapest(relaxation.guide(self.centre)))
                 self.prune()
             self._credit -= relaxation.work - started
-            is_promising = self.guide.bound - before + slack > TUNING.worthy_gain * min(
-                gap, 1000 * self._scale
-            )
+            is_promising = self.guide.bound - before + slack > self._wanted(before)
             self._share = min(1, self._share * 2) if is_promising else max(self._share / 2, 0.1)
             if not is_promising:
                 break
@@ -147,7 +182,7 @@ class Stage:
     def _climb_once(self, gap: float) -> float:
         """At one temperature, on the likeliest arcs of a large graph. Returns what smoothing may still hide."""
         relaxation, core = self.relaxation, self.relaxation
-        if len(relaxation.graph.heads) > 3 * self._core_arcs:
+        if len(relaxation.graph.heads) > 3 * (self._core_arcs + relaxation.table_work):
             core, self._core_regret = relaxation.core(
                 self.centre, self._core_arcs, self._core_regret or self._scale
             )
@@ -160,20 +195,23 @@ class Stage:
         if guide.bound > self.guide.bound:
             self.pricing, self.guide = climb.pricing, guide
             self.raise_to(guide.bound)
-        if hard - guide.bound > slack:
+        if hard - guide.bound >= slack and core is not relaxation:
             # These prices suit the core alone.
             self._core_arcs *= 2
-            if hard - guide.bound > 5 * slack:
+            if hard - guide.bound > 5 * slack or hard == math.inf:
+                self._core_arcs *= 2
                 return math.inf
-        self.centre = climb.pricing
+        self.centre, self._losses = climb.pricing, {}
         self.temperature = max(self.temperature * TUNING.cooling, 1e-3 * self._scale)
         return slack
 
     def _prepare_climb(self) -> bool:
         """Give each limit that can be passed a rate to start from. False if there is nothing to price."""
         relaxation, rates = self.relaxation, {}
-        self._scale = self._scale or self._typical_step()
-        self.temperature = self.temperature or TUNING.first_temperature * self._scale
+        self.temperature = min(
+            self.temperature or TUNING.first_temperature * self._scale,
+            TUNING.blur * (self.best - self.guide.bound) / relaxation.depth,
+        )
         for place, column in enumerate(relaxation.columns):
             if column.limit < math.inf and column not in relaxation.multiplied:
                 amounts = abs(relaxation.amounts[:, place])

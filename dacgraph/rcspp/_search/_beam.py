@@ -55,7 +55,7 @@ def beam(
     )
     by_sum = np.concatenate([nudges[:-1], nudges[-1] / np.maximum(limits[measures:], 1e-300)])
     guides = _guides([*estimating, *forbidding], len(estimating), stack.order.lags * nudges[-1], by_sum)
-    sweep = _room(rules, guides, width)
+    sweep = _room(rules, guides, width, 1 if follower is None else 4)
     sweep.labels.firsts[0] = estimating[0][0].bound
     dearest = estimating[0][1] if len(ties) - 1 == relaxation.charged else limits[relaxation.charged]
     cursor, counted = sweep.cursor, 0
@@ -96,7 +96,7 @@ def _guides(
     )
 
 
-def _room(rules: Rules, guides: Guides, width: int) -> Sweep:
+def _room(rules: Rules, guides: Guides, width: int, spread: int) -> Sweep:
     def labels(count: int) -> Labels:
         nodes, tags, ranks, parents, arcs = np.zeros((5, count), dtype=np.int32)
         states, sums = (
@@ -106,7 +106,7 @@ def _room(rules: Rules, guides: Guides, width: int) -> Sweep:
         firsts, estimates, keys = np.zeros((3, count))
         return Labels(nodes, states, sums, tags, ranks, firsts, estimates, keys, parents, arcs)
 
-    candidates = max(TUNING.least_candidates, TUNING.candidates_per_label * width)
+    candidates = max(TUNING.least_candidates, TUNING.candidates_per_label * spread * width)
     twins, neighbours = np.empty((2, width), dtype=np.int32)
     newest, crowds = np.zeros((2, int(rules.graph.places.max()) + 1), dtype=np.int32)
     parents, arcs = np.empty((2, 1 + width * min(len(rules.graph.levels), 300)), dtype=np.int32)

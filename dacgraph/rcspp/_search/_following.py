@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -16,10 +17,13 @@ from dacgraph.rcspp._compiled import _sweep
 from dacgraph.rcspp._compiled._sweep import Rules, Sweep
 from dacgraph.rcspp._composite import States, compose
 from dacgraph.rcspp._monitor import Monitor
+from dacgraph.rcspp._network import IntArray
 from dacgraph.rcspp._protocols import AnyResource
+from dacgraph.rcspp._tuning import TUNING
 
 # A call of Python, in arcs that a kernel reads in that time.
 _WORK_PER_CALL = 500
+_CALLS_PER_LEVEL = 150
 _POLL_EVERY = 1024
 
 
@@ -88,10 +92,12 @@ class Follower:
         return _WORK_PER_CALL * self._extend(rules, sweep, level == len(rules.graph.levels) - 3, ceiling)
 
     def _extend(self, rules: Rules, sweep: Sweep, is_last: bool, ceiling: float) -> int:
+        """Only as many candidates as the level can use: the others are dropped for want of width."""
         own, made, count = self._rules, sweep.candidates, sweep.cursor.item(_sweep.CANDIDATES)
-        arcs, view = rules.graph.origins[made.arcs[:count]].tolist(), functools.cache(self._view)
-        after, penalties = list[States | None](), np.zeros(count)
-        for child, (parent, arc) in enumerate(zip(made.parents[:count].tolist(), arcs, strict=True)):
+        order, view = self._in_turn(sweep, count), functools.cache(self._view)
+        arcs, wanted = rules.graph.origins[made.arcs[order]].tolist(), 2 * len(sweep.twins)
+        after, penalties, tried = dict[int, States](), np.zeros(count), 0
+        for child, parent, arc in zip(order.tolist(), made.parents[order].tolist(), arcs, strict=True):
             states = self.states[parent]
             if is_last:
                 following = states if own.accepts(states) else None
@@ -102,24 +108,38 @@ class Follower:
             elif (following := own.extend(states, seen)) is not None:
                 if own.penalty:
                     penalties[child] = own.penalty(states, seen)
-                if (
-                    own.bound
-                    and made.sums[child, rules.charged] + penalties[child] + own.bound(following, arc)
-                    > ceiling
-                ):
+                spent = own.bound and made.sums[child, rules.charged] + penalties[child]
+                if own.bound and spent + own.bound(following, arc) > ceiling:
                     following = None
-            after.append(following)
-            if child % _POLL_EVERY == _POLL_EVERY - 1:
+            if following is not None:
+                after[child] = following
+            if (tried := tried + 1) % _POLL_EVERY == 0:
                 self._monitor.check()
-        rank_of, tags = self._rank([states for states in after if states is not None])
-        ranks = np.array([-1 if states is None else rank_of[states] for states in after], dtype=np.int32)
+            if len(after) == wanted:
+                break
+        _sweep.cut(sweep, made.estimates[order[tried:]].min(initial=math.inf))
+        rank_of, tags = self._rank(list(after.values()))
+        ranks = np.full(count, -1, dtype=np.int32)
+        ranks[list(after)] = list(map(rank_of.__getitem__, after.values()))
         made.ranks[:count], made.tags[:count] = ranks, np.append(tags, 0)[ranks]
         made.nodes[:count][ranks < 0] = -1
         made.sums[:count, rules.charged] += penalties
         if len(rules.ties) - 1 == rules.charged:
             for figures in (made.firsts, made.estimates, made.keys):
                 figures[:count] += penalties
-        return count + len(tags)
+        return tried + len(tags) + _CALLS_PER_LEVEL
+
+    def _in_turn(self, sweep: Sweep, count: int) -> IntArray:
+        """By key, but only a few of each rounded state come first: a bound undervalues what a label has spared."""
+        order = sweep.candidates.keys[:count].argsort(kind="stable")
+        if not self._rounded or count <= len(sweep.twins):
+            return order
+        strata = sweep.candidates.states[order, self._rounded[0][2]]
+        by_stratum = strata.argsort(kind="stable")
+        is_late, few = np.zeros(count, dtype=bool), TUNING.few + len(sweep.twins) // TUNING.fewer
+        is_late[by_stratum[few:]] = strata[by_stratum[few:]] == strata[by_stratum[:-few]]
+        sweep.candidates.keys[order[is_late]] += np.ptp(sweep.candidates.keys[:count])
+        return np.concatenate([order[~is_late], order[is_late]])
 
     def _rank(self, met: list[States]) -> tuple[dict[States, int], Any]:
         """Sort the states, and cut them into chains in which each dominates the next: a few calls order all."""

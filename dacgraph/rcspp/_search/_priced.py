@@ -126,8 +126,7 @@ class Priced:
                 if helper is not None and not helper.is_done:
                     self._run.monitor = monitor.until(lambda: helper is not None and helper.is_done)
                 with contextlib.suppress(StoppedError):
-                    width = self._round(width, effort)
-                    effort = int(effort * TUNING.growth)
+                    width, effort = self._round(width, effort)
                 self._run.monitor = monitor
                 if helper is not None:
                     path, totals, bound = helper.news()
@@ -142,17 +141,21 @@ class Priced:
             if helper is not None:
                 helper.close()
 
-    def _round(self, width: int, effort: int) -> int:
-        """Returns the width for the next."""
+    def _round(self, width: int, effort: int) -> tuple[int, int]:
+        """Returns the width and the effort for the next."""
         stage, relaxation = self._stage, self._relaxation
         work = self._sweep(width)
+        effort = max(effort, int(work / TUNING.sweep_share))
         for part in self._problem.known:
             if not stage.is_done and part not in relaxation.multiplied and not isinstance(part, Followed):
-                stage.make_exact(part, min(TUNING.most_product_arcs, 3 * len(relaxation.graph.heads)))
+                stage.make_exact(
+                    part, min(TUNING.most_product_arcs, 3 * len(relaxation.graph.heads)), is_trial=False
+                )
         stage.prune()
         stage.multiply(effort)
         stage.climb(effort)
-        return max(width + 1, min(width * 8, int(width * effort * TUNING.sweep_share) // max(1, work)))
+        effort = int(effort * TUNING.growth)
+        return min(8 * width, int(width * effort * TUNING.sweep_share) // max(1, work)), effort
 
     def _next_stage(self) -> None:
         stage, relaxation, plain = self._stage, self._relaxation, Pricing(self._stage.objective)
@@ -199,6 +202,8 @@ class Priced:
         """Those that bound the objective, and those that show a limit to be out of reach."""
         stage, relaxation = self._stage, self._relaxation
         estimating = [(stage.guide, stage.ceiling)]
+        if stage.centre is not stage.pricing and (stage.centre.rates or stage.centre.prices):
+            estimating.insert(0, (relaxation.guide(stage.centre), stage.ceiling))
         if stage.pricing.rates or stage.pricing.prices:
             estimating.append((relaxation.guide(Pricing(stage.objective)), stage.ceiling))
             stage.raise_to(estimating[-1][0].bound)
