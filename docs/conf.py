@@ -40,6 +40,7 @@ sphinx_gallery_conf = {
     "capture_repr": (),
     "download_all_examples": False,
     "min_reported_time": 3600,
+    "remove_config_comments": True,
     "show_signature": False,
     "within_subsection_order": "FileNameSortKey",
     "write_computation_times": False,

@@ -2,8 +2,9 @@
 What each dominance saves
 =========================
 
-The thesis's two methods are one search with two dominances, and a dominance is a few conditions joined by
-``&``. This counts the labels that each keeps, and then drops a condition to see what breaks.
+The two labelling methods of :doc:`the thesis </thesis>` are one search with two dominance rules, each a few
+conditions joined by ``&``. This counts the labels that each keeps, and then drops a condition to see what
+breaks.
 """
 
 import matplotlib.pyplot as plt

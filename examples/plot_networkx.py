@@ -45,7 +45,7 @@ print(dacgraph.check(day, hopping))
 plot_graph(day, hopping)
 
 # %%
-# The best plan that obeys both rules costs a little more.
+# The best plan that obeys them costs a little more.
 
 result = dacgraph.solve(day)
 print(result)

@@ -2,8 +2,9 @@
 Finding the flaw in a printed reduction
 =======================================
 
-Section 4.1.1 of the thesis turns permanence into arcs: a switch becomes a jump over the periods that the new
-configuration must last. Here it is written as printed, and `verify_reduction` is left to find what is wrong.
+Section 4.1.1 of :doc:`the thesis </thesis>` turns permanence into arcs: a switch becomes a jump over the
+periods that the new configuration must last. Here it is written as printed, and `verify_reduction` is left
+to find what is wrong.
 """
 
 import functools

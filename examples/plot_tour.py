@@ -2,8 +2,8 @@
 A travelling salesman's day
 ===========================
 
-DAC is NP-hard, because a tour is a plan in disguise. Each city is a configuration, staying is forbidden, and
-a long quiescence keeps the salesman from coming back too soon.
+Planning a day is NP-hard, because a tour is a plan in disguise. Each city is a configuration, staying is
+forbidden, and a long quiescence keeps the salesman from coming back too soon.
 """
 
 import math

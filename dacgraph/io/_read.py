@@ -66,6 +66,11 @@ def read(
     InputError
         If the input or an option cannot be used. The message names the file, the place and the cause.
 
+    See Also
+    --------
+    Instance : a day from rows of numbers.
+    write : the way back to a file.
+
     Examples
     --------
     >>> import dacgraph

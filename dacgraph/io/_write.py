@@ -47,6 +47,10 @@ def write(
     InputWarning
         If the instance has a tie-break or an operated scheme, and the format is not the instance file.
 
+    See Also
+    --------
+    read : the way back to an instance.
+
     Examples
     --------
     >>> import dacgraph

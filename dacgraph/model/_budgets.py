@@ -131,6 +131,11 @@ class StepBudget:
     limit
         The most that a plan may use. Rounding is forgiven, so 0.1 + 0.2 fits in 0.3.
 
+    See Also
+    --------
+    StepFilter : a limit on each step.
+    StepCost : the same sum, as a cost.
+
     Examples
     --------
     At most one period with any excess:

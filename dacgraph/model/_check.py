@@ -70,6 +70,11 @@ def check(instance: Instance, plan: Sequence[str], resources: Iterable[Rule] = (
     resources
         Further rules, as for `solve`.
 
+    See Also
+    --------
+    solve : the best plan.
+    dacgraph.testing.check_resource : a test of the rule, not of a plan.
+
     Examples
     --------
     >>> day = Instance({"a": [0, 4, 0], "b": [9, 0, 9]}, quiescence=2)

@@ -65,6 +65,16 @@ class Instance:
         The number of periods, and the configurations' names. The parameters are attributes too; rows of
         `excess` and `deviation` are read-only arrays, with NaN where not available.
 
+    See Also
+    --------
+    read : an instance from a file or an airspace folder.
+    solve : its best plan.
+
+    References
+    ----------
+    L. Dalla Costa, *The Dynamic Airspace Configuration Problem: an approach based on constrained shortest
+    paths*, master's thesis, University of Padova, 2024, chapter 2.
+
     Examples
     --------
     >>> day = Instance({"night": [0, 4, 9, 1], "day": [None, 0, 0, 2]}, permanence=2, name="small")

@@ -55,6 +55,17 @@ class Permanence(_PeriodsRule):
     by_configuration
         Other lengths, by name.
 
+    See Also
+    --------
+    SectorPermanence : the same for sectors.
+    SoftPermanence : the same, as a cost.
+    MaxDwell : a longest run.
+
+    References
+    ----------
+    L. Dalla Costa, *The Dynamic Airspace Configuration Problem: an approach based on constrained shortest
+    paths*, master's thesis, University of Padova, 2024, section 5.1.
+
     Examples
     --------
     >>> import dacgraph
@@ -102,6 +113,16 @@ class Quiescence(_PeriodsRule):
         For every configuration that `by_configuration` does not name.
     by_configuration
         Other lengths, by name.
+
+    See Also
+    --------
+    Permanence : a shortest run.
+    EachConfiguration : any rule, for each configuration.
+
+    References
+    ----------
+    L. Dalla Costa, *The Dynamic Airspace Configuration Problem: an approach based on constrained shortest
+    paths*, master's thesis, University of Padova, 2024, section 5.1.
 
     Examples
     --------

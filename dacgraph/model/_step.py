@@ -26,6 +26,11 @@ class Step:
     instance
         The instance that is being planned.
 
+    See Also
+    --------
+    StepFilter, StepCost, StepBudget : rules made from a function of the step.
+    EachSector, EachConfiguration : their rules see steps of one sector or configuration.
+
     Examples
     --------
     >>> day = Instance({"one": [0, 4], "two": [0, 1]}, sectors={"one": ["ALL"], "two": ["EAST", "WEST"]})

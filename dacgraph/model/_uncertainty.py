@@ -31,6 +31,16 @@ class Gamma:
     This is the budgeted uncertainty of Bertsimas and Sim (2003). The instance needs `deviation`. The state
     holds the largest deviations so far, in falling order.
 
+    See Also
+    --------
+    WorstCase : the worst of some scenarios.
+    average : their expected cost.
+
+    References
+    ----------
+    D. Bertsimas and M. Sim, "Robust discrete optimization and network flows", *Mathematical Programming* 98,
+    2003, pages 49-71.
+
     Examples
     --------
     >>> import dacgraph
@@ -115,6 +125,11 @@ class WorstCase:
     The scenarios differ from the instance in their excess alone: they have the same periods,
     configurations, availability and transitions. The rules are the instance's. The state holds how much
     dearer the plan is so far on each scenario than on the instance.
+
+    See Also
+    --------
+    Gamma : budgeted uncertainty, with no scenarios.
+    average : the expected cost.
 
     Examples
     --------

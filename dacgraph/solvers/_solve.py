@@ -70,6 +70,21 @@ def solve(
         With `best`: each alternative is the best plan that differs from every earlier one in at least this
         many periods.
 
+    See Also
+    --------
+    check : the cost of any plan, and the rules that it breaks.
+    front : the Pareto front of cost against a count.
+    explain : why there is no plan.
+    dacgraph.rcspp.shortest_path : resource constrained shortest paths on any graph.
+
+    References
+    ----------
+    L. Dalla Costa, *The Dynamic Airspace Configuration Problem: an approach based on constrained shortest
+    paths*, master's thesis, University of Padova, 2024.
+
+    S. Irnich and G. Desaulniers, "Shortest path problems with resource constraints", in *Column Generation*,
+    Springer, 2005, pages 33-65.
+
     Examples
     --------
     >>> day = Instance({"a": [0, 4, 0], "b": [9, 0, 9]}, quiescence=2)

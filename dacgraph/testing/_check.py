@@ -94,6 +94,16 @@ def check_resource(resource: Any, *, on: Any = None, max_examples: int = 100, se
     max_examples, seed
         How many examples to draw from a strategy, and which.
 
+    See Also
+    --------
+    check_dominance : the same for a dominance rule on whole labels.
+    all_plans, instances : brute force and small days, for properties of your own.
+
+    References
+    ----------
+    K. Claessen and J. Hughes, "QuickCheck: a lightweight tool for random testing of Haskell programs",
+    ICFP 2000, pages 268-279.
+
     Examples
     --------
     >>> import dacgraph

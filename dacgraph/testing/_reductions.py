@@ -139,6 +139,10 @@ def verify_reduction(
         With a counterexample. A strategy shrinks it among its own problems. One from an iterable loses
         periods, nodes and so on for as long as it fails in the same way.
 
+    See Also
+    --------
+    dacgraph.transforms.Reduction : what a transform returns.
+
     Examples
     --------
     >>> from dacgraph.testing import instances

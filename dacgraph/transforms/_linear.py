@@ -42,6 +42,15 @@ def dac_to_rcspp(instance: Instance) -> Reduction[PathProblem]:
     InputError
         If it would take more than 3,000 budgets, or budgets times arcs is above 20 million.
 
+    See Also
+    --------
+    dacgraph.rcspp.shortest_path : a solver for the result.
+
+    References
+    ----------
+    L. Dalla Costa, *The Dynamic Airspace Configuration Problem: an approach based on constrained shortest
+    paths*, master's thesis, University of Padova, 2024, section 4.2.1.
+
     Examples
     --------
     >>> from dacgraph.rcspp import shortest_path

@@ -43,6 +43,15 @@ def dac_to_shortest_path(
         Between plans and paths, one to one. The graph is a `networkx.DiGraph` on the nodes of
         `Instance.to_networkx`, with a ``weight`` on each edge.
 
+    See Also
+    --------
+    unfold : the same for quiescence and further rules, in a larger graph.
+
+    References
+    ----------
+    L. Dalla Costa, *The Dynamic Airspace Configuration Problem: an approach based on constrained shortest
+    paths*, master's thesis, University of Padova, 2024, section 4.1.1.
+
     Examples
     --------
     >>> import networkx

@@ -38,6 +38,16 @@ def tsp_to_dac(
         Between tours, which list each city once, and plans. The graph's first city opens and ends the day.
         Negative weights are lifted to 0, and `offset` takes that back.
 
+    See Also
+    --------
+    hamiltonian_cycle_to_dac : the same without priced transitions.
+    dacgraph.solve_tsp : the tour itself.
+
+    References
+    ----------
+    L. Dalla Costa, *The Dynamic Airspace Configuration Problem: an approach based on constrained shortest
+    paths*, master's thesis, University of Padova, 2024, section 4.1.
+
     Examples
     --------
     >>> import dacgraph, networkx

@@ -61,6 +61,11 @@ def unfold(
     dac_to_shortest_path : a smaller graph, for permanence alone.
     dacgraph.report.plot_automaton : one rule's states.
 
+    References
+    ----------
+    G. Pesant, "A regular language membership constraint for finite sequences of variables", CP 2004,
+    pages 482-495.
+
     Examples
     --------
     >>> import dacgraph, networkx

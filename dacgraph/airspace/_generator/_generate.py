@@ -70,6 +70,15 @@ def generate(
     Instance
         With permanence 3, quiescence 12 and `sectors`.
 
+    See Also
+    --------
+    demo_airspace : a small airspace with its traffic.
+
+    References
+    ----------
+    L. Dalla Costa, *The Dynamic Airspace Configuration Problem: an approach based on constrained shortest
+    paths*, master's thesis, University of Padova, 2024, appendix A.
+
     Examples
     --------
     >>> from dacgraph.airspace import generate

@@ -83,6 +83,10 @@ def explain(
 ) -> Explanation | None:
     """Why there is no plan, or `None` if there is one. The parameters are those of `solve`.
 
+    See Also
+    --------
+    check : the rules that a given plan breaks.
+
     Examples
     --------
     >>> day = Instance({"a": [0, None, 0], "b": [None, 0, None]}, quiescence=2)

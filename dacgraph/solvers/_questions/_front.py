@@ -105,6 +105,11 @@ def front(
 
     The other parameters are those of `solve`. A stopped search keeps the points at the cheap end.
 
+    See Also
+    --------
+    solve : one point, by the instance's lexicographic ranking.
+    dacgraph.report.plot_front : its picture.
+
     Examples
     --------
     >>> trades = front(Instance({"a": [0, 4, 0], "b": [9, 0, 9]}), against="switches")
