@@ -4,8 +4,8 @@ from dacgraph._errors import require_extra
 
 require_extra("plot", "matplotlib", "jinja2")
 
-from dacgraph.report._choices import Choices, find_choices
 from dacgraph.report._automaton import plot_automaton
+from dacgraph.report._choices import Choices, find_choices
 from dacgraph.report._curves import plot_front, plot_labels
 from dacgraph.report._day import plot_day
 from dacgraph.report._graph import plot_graph
