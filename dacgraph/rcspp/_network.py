@@ -16,6 +16,37 @@ _ARCS_WORTH_AN_ARRAY = 100
 
 
 @attrs.frozen(eq=False)
+class Edges:
+    """A user's edges in columns. Each reads as (tail, head, key, data)."""
+
+    names: Sequence[Any] = ()  # of all the graph's nodes, which `tails` and `heads` number
+    tails: IntArray = attrs.Factory(lambda: np.zeros(0, dtype=int))
+    heads: IntArray = attrs.Factory(lambda: np.zeros(0, dtype=int))
+    keys: Sequence[Any] | None = None
+    data: Sequence[Any] = ()
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    def __getitem__(self, edge: int) -> tuple[Any, Any, Any, Any]:
+        key = None if self.keys is None else self.keys[edge]
+        return self.names[self.tails[edge]], self.names[self.heads[edge]], key, self.data[edge]
+
+    def __iter__(self) -> Iterator[tuple[Any, Any, Any, Any]]:
+        tails, heads = (map(self.names.__getitem__, ends.tolist()) for ends in (self.tails, self.heads))
+        return zip(tails, heads, self.keys or itertools.repeat(None), self.data, strict=False)
+
+    @functools.cached_property
+    def has_dicts(self) -> bool:
+        return {*map(type, self.data)} <= {dict}
+
+    def picked(self, edges: IntArray) -> "Edges":
+        places = edges.tolist()
+        keys, data = (column and [column[at] for at in places] for column in (self.keys, self.data))
+        return Edges(self.names, self.tails[edges], self.heads[edges], keys, data or ())
+
+
+@attrs.frozen(eq=False)
 class Network:
     """Nodes and arcs are indices. An arc of infinite cost is absent, and none leaves the target.
 
@@ -31,7 +62,7 @@ class Network:
     levels: IntArray | None
     view: Callable[[int], Any]  # what resources see of an arc
     name_of: Callable[[int], Any]  # what users call a node
-    edges: Sequence[Any] = ()  # by arc, if the network was read from a user's graph
+    edges: Edges = attrs.Factory(Edges)  # by arc, if the network was read from a user's graph
 
     @property
     def size(self) -> int:
@@ -99,11 +130,26 @@ class Network:
             # Adding zero turns -0.0, which rustworkx takes for a negative weight, into 0.0.
             lengths = search(self._reversed, self.target, (amounts + 0.0).tolist().__getitem__)
         except rustworkx.NegativeCycle:
-            return None
+            # Rounded up to a grid on which sums are exact, a cycle such as 0.1 + 0.7 - 0.8 is not negative.
+            grid = np.spacing(2 * np.abs(amounts[amounts < np.inf]).max()) * 2**6
+            rounded = np.ceil(amounts / grid) * grid
+            return None if grid > 1e-3 or (rounded == amounts).all() else self._distances_with_cycles(rounded)
         to_go = np.full(self.size, np.inf)
         to_go[list(lengths.keys())] = list(lengths.values())
         to_go[self.target] = 0
         return to_go
+
+    @functools.cached_property
+    def rounding(self) -> tuple[float, float]:
+        """Rounding can make a free cycle look cheaper on each lap: by this much, and this part of the cost."""
+        gains = -self.costs[self.costs < 0]
+        if self.levels is not None or not len(gains) or self.has_whole_costs:
+            return 0.0, 0.0
+        return 4e-15 * float(gains.max()), 4e-15
+
+    @functools.cached_property
+    def has_whole_costs(self) -> bool:
+        return bool((self.costs == np.floor(self.costs)).all())
 
     @functools.cached_property
     def tails(self) -> IntArray:

@@ -1,6 +1,6 @@
 """What a resource must and may offer, and what it sees of an arc."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any, Protocol, TypeVar
 
 import attrs
@@ -162,6 +162,23 @@ class SupportsCleanState(Protocol[State_co]):
 
     def clean_state(self) -> State_co:
         """The state that dominates all others, at every node."""
+
+
+class SupportsOutOfReach(Protocol[State_contra]):
+    """A resource that knows which nodes a path can no longer visit.
+
+    `Elementary` and `NgPaths` count those as visited, so that more labels dominate each other.
+
+    Examples
+    --------
+    >>> class NoFoodAfterFuel:
+    ...     def out_of_reach(self, carried_fuel: bool, node: object) -> list[str]:
+    ...         return ["bakery", "dairy"] if carried_fuel else []
+    >>> ability: SupportsOutOfReach[bool] = NoFoodAfterFuel()
+    """
+
+    def out_of_reach(self, state: State_contra, node: Any, /) -> Iterable[Any]:
+        """Nodes that no way on from `node` may enter, however roundabout. Leaving some out is safe."""
 
 
 AnyResource = Resource[Any, Any]

@@ -2,32 +2,58 @@
 
 import math
 import numbers
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from decimal import Decimal
 from typing import Any, Generic, final
 
 import attrs
 import numpy as np
 
 from dacgraph._errors import InputError
-from dacgraph.rcspp._graphs import Amount, read_amount, read_amounts
-from dacgraph.rcspp._network import Network
+from dacgraph.rcspp._graphs import Amount, read_amount
 from dacgraph.rcspp._protocols import Arc, State
 
 
 def slack(limit: float, amount: float = 0) -> float:
     """Sums of fractions may pass a limit by this much: 0.1 + 0.2 fits in 0.3. `amount` is the largest term."""
     size = 1 if math.isinf(limit) else abs(limit)
-    return min(1e-9 * max(size, abs(amount)), max(1e-9, 1e-12 * size))
+    return min(1e-9 * max(size, abs(amount)), max(1e-9, 1e-12 * size), 1e-3)
+
+
+def _margin(limit: float) -> float:
+    """The slack where the terms are not known. Only a limit of 0 says nothing of their size."""
+    return slack(limit, not limit)
+
+
+def _plain(number: Any) -> Any:
+    """A NumPy scalar would lend its precision to every sum that it enters."""
+    return number.item() if isinstance(number, np.generic) else number
+
+
+def _require_number(what: str, value: object) -> None:
+    if not isinstance(value, numbers.Real) or math.isnan(value):
+        raise InputError(f"{what} must be a number, not {value!r}")
+
+
+def _windows(windows: Mapping[Any, tuple[float, float]]) -> dict[Any, tuple[float, float]]:
+    made = {}
+    for node, window in dict(windows).items():
+        ends = [*map(_plain, window)] if isinstance(window, Iterable) else []
+        are_numbers = all(isinstance(end, float | int | numbers.Real | Decimal) for end in ends)
+        if len(ends) != 2 or not are_numbers or not ends[0] <= ends[1]:
+            raise InputError(f"the window of {node!r} must be (earliest, latest), not {window!r}")
+        made[node] = ends[0], ends[1]
+    return made
 
 
 def _amount_on(amount: Amount, arc: Arc) -> float:
     value = read_amount(amount, arc.data, arc.tail, arc.head)
     if value is None or value == math.inf:
-        raise _no_amount(arc)
+        raise no_amount(arc)
     return value
 
 
-def _no_amount(arc: Arc) -> InputError:
+def no_amount(arc: Arc) -> InputError:
     return InputError(f"the edge from {arc.tail!r} to {arc.head!r} needs a finite amount for each resource")
 
 
@@ -39,7 +65,7 @@ class Budget:
     Parameters
     ----------
     amount
-        What an arc uses: an edge attribute's name, or a function of the edge's data.
+        What an arc uses: given in any way that a weight is.
     upper
         Holds after every arc.
     lower
@@ -59,15 +85,13 @@ class Budget:
     """
 
     amount: Amount
-    upper: float = attrs.field(default=math.inf, kw_only=True)
-    lower: float = attrs.field(default=-math.inf, kw_only=True)
-    initial: float = attrs.field(default=0, kw_only=True)
+    upper: float = attrs.field(default=math.inf, kw_only=True, converter=_plain)
+    lower: float = attrs.field(default=-math.inf, kw_only=True, converter=_plain)
+    initial: float = attrs.field(default=0, kw_only=True, converter=_plain)
 
     def __attrs_post_init__(self) -> None:
         for name in ("upper", "lower", "initial"):
-            value = getattr(self, name)
-            if not isinstance(value, numbers.Real) or math.isnan(value):
-                raise InputError(f"a budget's {name} must be a number, not {value!r}")
+            _require_number(f"a budget's {name}", getattr(self, name))
 
     def start(self) -> float:
         """What is used at first."""
@@ -76,7 +100,7 @@ class Budget:
     def extend(self, used: float, arc: Arc) -> float | None:
         """Add the arc's amount, unless that passes the upper limit."""
         used += _amount_on(self.amount, arc)
-        return used if used <= self.upper + slack(self.upper, 1) else None
+        return used if used <= self.upper + _margin(self.upper) else None
 
     def dominates(self, used: float, other: float) -> bool:
         """Less is better only without a lower limit, and more only without an upper one."""
@@ -84,55 +108,10 @@ class Budget:
 
     def accepts(self, used: float) -> bool:
         """Whether the total lies within both limits."""
-        return self.lower - slack(self.lower, 1) <= used <= self.upper + slack(self.upper, 1)
-
-    def _on(self, network: Network) -> "BudgetOnNetwork":
-        return BudgetOnNetwork(self, network)
+        return self.lower - _margin(self.lower) <= used <= self.upper + _margin(self.upper)
 
     def _runs_out(self, before: float, after: float) -> bool:
         return self.upper < math.inf if after > before else after < before and self.lower > -math.inf
-
-
-class BudgetOnNetwork:
-    """A budget that knows the least and the most that remains to be used from each node."""
-
-    def __init__(self, budget: Budget, network: Network) -> None:
-        self.start, self.accepts = budget.start, budget.accepts
-        self.upper, self.lower = budget.upper + slack(budget.upper, 1), budget.lower - slack(budget.lower, 1)
-        amounts = read_amounts(budget.amount, network.edges)
-        for arc in np.flatnonzero(amounts == math.inf)[:1].tolist():
-            raise _no_amount(network.view(arc))
-        self.amounts: list[float] = amounts.tolist()
-        self._only_grows = bool((amounts >= 0).all())
-        least = network.distances(amounts)
-        self.can_be_refilled = least is None
-        # From here on the lower limit is met, whatever follows.
-        self._enough = self.lower
-        if self.lower > -math.inf:
-            self._enough = math.inf if least is None else self.lower - least.min()
-        ceilings = np.full(network.size, self.upper)
-        if least is not None and self.upper < math.inf:
-            ceilings -= np.maximum(least, 0)
-        floors = np.full(network.size, -math.inf)
-        if self.lower > -math.inf and not (self._only_grows and budget.initial >= self.lower):
-            minus_most = network.distances(-amounts)
-            floors = floors if minus_most is None else self.lower + minus_most
-        self.ceilings, self.floors = ceilings[network.heads].tolist(), floors[network.heads].tolist()
-
-    def extend(self, used: float, arc: Arc) -> float | None:
-        index = arc._index
-        used += self.amounts[index]
-        if not self.floors[index] <= used <= self.ceilings[index]:
-            return None
-        return used
-
-    def dominates(self, used: float, other: float) -> bool:
-        if used < other:
-            return used >= self._enough
-        return used == other or self.upper == math.inf
-
-    def clean_state(self) -> float | None:
-        return self.start() if self._only_grows and self.start() >= self._enough else None
 
 
 @final
@@ -143,7 +122,7 @@ class TimeWindows:
     Parameters
     ----------
     duration
-        The time that an arc takes: an edge attribute's name, or a function of the edge's data.
+        The time that an arc takes: given in any way that a weight is.
     windows
         ``(earliest, latest)`` by node. A node without a window is always open.
     initial
@@ -162,13 +141,11 @@ class TimeWindows:
     """
 
     duration: Amount
-    windows: Mapping[Any, tuple[float, float]] = attrs.field(converter=dict, repr=False, hash=False)
-    initial: float = attrs.field(default=0, kw_only=True)
+    windows: Mapping[Any, tuple[float, float]] = attrs.field(converter=_windows, repr=False, hash=False)
+    initial: float = attrs.field(default=0, kw_only=True, converter=_plain)
 
     def __attrs_post_init__(self) -> None:
-        for node, window in self.windows.items():
-            if np.shape(window) != (2,) or not window[0] <= window[1]:
-                raise InputError(f"the window of {node!r} must be (earliest, latest), not {window!r}")
+        _require_number("the initial time", self.initial)
 
     def start(self) -> float:
         """The time at the source."""
@@ -186,7 +163,7 @@ class TimeWindows:
 
     def _served(self, time: float, node: Hashable) -> float | None:
         earliest, latest = self.windows.get(node, (-math.inf, math.inf))
-        return max(time, earliest) if time <= latest + slack(latest, 1) else None
+        return max(time, earliest) if time <= latest + _margin(latest) else None
 
     def _runs_out(self, before: float, after: float) -> bool:
         return (
@@ -225,6 +202,55 @@ class Elementary:
 
     def _runs_out(self, before: object, after: object) -> bool:
         return True
+
+
+def _neighbourhoods(neighbours: Mapping[Any, Collection[Any]]) -> dict[Any, frozenset[Hashable]]:
+    if not isinstance(neighbours, Mapping) or not all(isinstance(one, Iterable) for one in neighbours.values()):
+        raise InputError("neighbours must map each node to a collection of nodes")
+    return {node: frozenset(near) for node, near in neighbours.items()}
+
+
+@final
+@attrs.frozen
+class NgPaths:
+    """Come back to a node only after a visit to one that does not count it as a neighbour.
+
+    This relaxes `Elementary` (Baldacci, Mingozzi and Roberti, 2011), and is quicker to search. The state is
+    the set of nodes left behind and still remembered.
+
+    Parameters
+    ----------
+    neighbours
+        By node, the nodes that a path goes on remembering there: usually the 8 or so nearest. A node that is
+        not listed makes it forget all others.
+
+    Examples
+    --------
+    >>> import networkx
+    >>> from dacgraph.rcspp import shortest_path
+    >>> graph = networkx.DiGraph()
+    >>> graph.add_weighted_edges_from([("a", "b", 1), ("b", "a", -2), ("b", "z", 0)])
+    >>> shortest_path(graph, "a", "z", resources=[NgPaths({"b": ["a"]})]).path
+    ['a', 'b', 'z']
+    """
+
+    neighbours: Mapping[Any, frozenset[Hashable]] = attrs.field(
+        converter=_neighbourhoods, repr=False, hash=False
+    )
+
+    def start(self) -> frozenset[Hashable]:
+        """No node is remembered yet."""
+        return frozenset()
+
+    def extend(self, left: frozenset[Hashable], arc: Arc) -> frozenset[Hashable] | None:
+        """Remember the head's neighbours only, unless the head is itself remembered."""
+        if arc.head in left or arc.head == arc.tail:
+            return None
+        return (left | {arc.tail}) & self.neighbours.get(arc.head, frozenset())
+
+    def dominates(self, left: frozenset[Hashable], other: frozenset[Hashable]) -> bool:
+        """Remembering fewer nodes leaves more open."""
+        return left <= other
 
 
 @final

@@ -109,14 +109,18 @@ class Correcting:
             if earlier.node == label.node:
                 laps, last_visit = laps + 1, last_visit or earlier
                 if label.cost < earlier.cost and self.rules.dominates(label.states, earlier.states):
-                    if _is_rounding(label, earlier) or not self._can_finish(label):
+                    if _is_rounding(label, earlier):
+                        return self.rules.dominates(earlier.states, label.states)
+                    if not self._can_finish(label):
                         return True
                     raise self._error(label, earlier, "no resource limits it. Add one, such as Elementary()")
             earlier = earlier.parent
         if last_visit is None or laps <= self.max_laps or label.cost >= last_visit.cost:
             return False
-        if self._is_limited(last_visit, label):
+        if self._is_limited(last_visit, label) or _is_rounding(label, last_visit):
             return False
+        if not self._can_finish(label):
+            return True
         cause = f"no resource has limited it in {self.max_laps} laps. Add one, or raise max_laps"
         raise self._error(label, last_visit, cause)
 
@@ -148,4 +152,4 @@ def _is_rounding(label: Trail, earlier: Trail) -> bool:
     largest, step = abs(earlier.cost), label
     while step is not earlier and step.parent is not None:
         largest, step = max(largest, abs(step.cost)), step.parent
-    return earlier.cost - label.cost <= 1e-12 * largest and label.states == earlier.states
+    return earlier.cost - label.cost <= 1e-12 * largest

@@ -21,8 +21,7 @@ class Judge:
             )
         self.rules = rules
         self._name_of = network.name_of
-        # Rounding can make a free cycle, such as 0.3 - 0.1 - 0.2, look a little cheaper on each lap.
-        self.rounding = 0.0 if network.levels is not None else -1e-15 * float(network.costs.min(initial=0))
+        self.rounding, self.relative_rounding = (0.0, 0.0) if network.levels is not None else network.rounding
         self._test = None if dominance is None else dominance._bind(rules, network)
         self.needs_no_dearer = dominance is None or dominance._needs_no_dearer()
         # Only labels of one group can dominate each other. None: only equal states can.
@@ -67,11 +66,14 @@ class Frontier:
         except TypeError:
             judge.rules.require_hashable(label.states)
             raise
-        if twin is not None and twin.cost <= label.cost + judge.rounding:
+        cost = label.cost
+        if judge.rounding:
+            cost += judge.rounding + judge.relative_rounding * abs(cost)
+        if twin is not None and twin.cost <= cost:
             return False
         if judge.group is not None:
             rivals = self._by_group.setdefault((label.node, judge.group(label.states)), [])
-            if judge.is_beaten(label, rivals):
+            if judge.is_beaten(label if cost == label.cost else Trail(cost, label.states, label.node), rivals):
                 return False
             if evict:
                 rivals[:] = judge.survivors(label, rivals)
