@@ -1,4 +1,4 @@
-"""Resource constrained shortest paths on any directed networkx or rustworkx graph."""
+"""Resource constrained shortest paths on any networkx or rustworkx graph."""
 
 from dacgraph.rcspp._composite import ResourceError
 from dacgraph.rcspp._dominance import ByResource, Dominance, EveryResource, Label, NoDearer
@@ -11,11 +11,12 @@ from dacgraph.rcspp._protocols import (
     SupportsCompletionBound,
     SupportsDominates,
     SupportsFinalPenalty,
+    SupportsOutOfReach,
     SupportsPenalty,
 )
-from dacgraph.rcspp._resources import Budget, Elementary, FunctionResource, TimeWindows
+from dacgraph.rcspp._resources import Budget, Elementary, FunctionResource, NgPaths, TimeWindows
 from dacgraph.rcspp._search._correcting import NegativeCycleError
-from dacgraph.rcspp._shortest_path import PathResult, shortest_path
+from dacgraph.rcspp._shortest_path import PathResult, PreparedGraph, shortest_path
 
 __all__ = [
     "Arc",
@@ -27,8 +28,10 @@ __all__ = [
     "FunctionResource",
     "Label",
     "NegativeCycleError",
+    "NgPaths",
     "NoDearer",
     "PathResult",
+    "PreparedGraph",
     "Progress",
     "Resource",
     "ResourceError",
@@ -37,6 +40,7 @@ __all__ = [
     "SupportsCompletionBound",
     "SupportsDominates",
     "SupportsFinalPenalty",
+    "SupportsOutOfReach",
     "SupportsPenalty",
     "TimeWindows",
     "shortest_path",

@@ -36,7 +36,11 @@ def nodes_and_edges(graph: Any) -> tuple[dict[Any, Any], list[Edge]]:
 def _is_directed(graph: Any) -> bool:
     import rustworkx
 
-    return bool(graph.is_directed()) if hasattr(graph, "is_multigraph") else not isinstance(graph, rustworkx.PyGraph)
+    return (
+        bool(graph.is_directed())
+        if hasattr(graph, "is_multigraph")
+        else not isinstance(graph, rustworkx.PyGraph)
+    )
 
 
 def _edges_of(graph: Any) -> Edges:

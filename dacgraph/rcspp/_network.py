@@ -131,7 +131,7 @@ class Network:
             lengths = search(self._reversed, self.target, (amounts + 0.0).tolist().__getitem__)
         except rustworkx.NegativeCycle:
             # Rounded up to a grid on which sums are exact, a cycle such as 0.1 + 0.7 - 0.8 is not negative.
-            grid = np.spacing(2 * np.abs(amounts[amounts < np.inf]).max()) * 2**6
+            grid = np.spacing(2 * np.abs(amounts[amounts != np.floor(amounts)]).max(initial=1)) * 2**6
             rounded = np.ceil(amounts / grid) * grid
             return None if grid > 1e-3 or (rounded == amounts).all() else self._distances_with_cycles(rounded)
         to_go = np.full(self.size, np.inf)
@@ -154,6 +154,17 @@ class Network:
     @functools.cached_property
     def tails(self) -> IntArray:
         return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.offsets))
+
+    @functools.cached_property
+    def leaving(self) -> tuple[IntArray, IntArray, IntArray]:
+        """For the kernels: each node's first place in a list of the arcs, their far ends, and the list."""
+        return self.offsets, self.heads, np.arange(len(self.heads))
+
+    @functools.cached_property
+    def entering(self) -> tuple[IntArray, IntArray, IntArray]:
+        """The same for a search backwards."""
+        arcs = np.argsort(self.heads.astype(np.min_scalar_type(self.size)), kind="stable")
+        return np.searchsorted(self.heads[arcs], np.arange(self.size + 1)), self.tails[arcs].astype(int), arcs
 
     @functools.cached_property
     def components(self) -> dict[int, int]:

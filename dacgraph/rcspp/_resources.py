@@ -205,7 +205,9 @@ class Elementary:
 
 
 def _neighbourhoods(neighbours: Mapping[Any, Collection[Any]]) -> dict[Any, frozenset[Hashable]]:
-    if not isinstance(neighbours, Mapping) or not all(isinstance(one, Iterable) for one in neighbours.values()):
+    if not isinstance(neighbours, Mapping) or not all(
+        isinstance(one, Iterable) for one in neighbours.values()
+    ):
         raise InputError("neighbours must map each node to a collection of nodes")
     return {node: frozenset(near) for node, near in neighbours.items()}
 

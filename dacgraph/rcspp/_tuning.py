@@ -57,5 +57,26 @@ class Tuning:
     # The effort at which a second solver is called in.
     effort_before_help: int = 500_000_000
 
+    # The search in buckets. Users' resources are followed in Python for so many labels before it is tried.
+    labels_before_tables: int = 3000
+    most_states_at_a_node: int = 256
+    first_labels: int = 1024
+    labels_for_another_path: int = 50
+    # Without negative cycles: prices take at most so many rounds for each clock, and end at this relative gap.
+    labels_before_prices: int = 600
+    pricing_rounds: int = 8
+    pricing_gap: float = 1e-5
+    most_planes: int = 4
+    # With them: each window is cut into so many slots, within a number for the whole graph.
+    slots: int = 64
+    most_slots: int = 2_000_000
+    most_marked_nodes: int = 512
+    paths_to_learn_from: int = 20
+    proof_over_heuristic: float = 4
+    width_growth: int = 1
+    bounding_passes: int = 1
+    # Arcs are counted if no clock ends a path within so many for each node.
+    arcs_for_each_node: int = 10
+
 
 TUNING = Tuning()

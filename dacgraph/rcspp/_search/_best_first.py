@@ -3,7 +3,7 @@
 import heapq
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,10 @@ from dacgraph.rcspp._dominance import Dominance, EveryResource
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import FloatArray, Network
 from dacgraph.rcspp._outcome import Outcome, noise
+from dacgraph.rcspp._search._finds import Finds
 from dacgraph.rcspp._search._frontier import Frontier, Judge
 from dacgraph.rcspp._search._labels import Trail, final_cost, follow, root_of
+from dacgraph.rcspp._tuning import TUNING
 
 _POLL_EVERY = 32
 # In the heap, in place of the rank of a label's next move.
@@ -42,24 +44,40 @@ class BestFirst:
         self._moves: dict[int, tuple[list[float], list[int]]] = {}
         self._views: dict[int, tuple[Any, int, float]] = {}
 
-    def optimum(self, monitor: Monitor, incumbent: Outcome | None = None) -> Outcome:
-        """The best path from the source, or the best bound so far if `monitor` stops the search."""
+    def optimum(
+        self, monitor: Monitor, incumbent: Outcome | None = None, finds: Finds | None = None
+    ) -> Outcome:
+        """The best path from the source, or the best bound so far if `monitor` stops the search.
+
+        `finds` gets that path, and the next few if it has room for them.
+        """
+        last_label = math.inf
+        if finds is not None and finds.most > 1:
+            monitor = monitor.until(lambda: monitor.labels > last_label)
         incumbent = incumbent or Outcome()
         root = root_of(self._network, self._rules)
-        label, value = self.search(root, monitor, ceiling=incumbent.cost, reports=True)
+        ends = self.ends(root, monitor, ceiling=incumbent.cost, reports=True)
+        label, value = next(ends)
         if label is None:
             return incumbent.joined(Outcome(bound=min(value, self._least_cut)))
-        return incumbent.joined(Outcome(label.arcs(), label.cost, min(label.cost, self._least_cut)))
+        found = Outcome(label.arcs(), label.cost, min(label.cost, self._least_cut))
+        if finds is not None:
+            last_label = monitor.labels + TUNING.labels_for_another_path * finds.most
+            finds.meet(label)
+            for other, _ in itertools.islice(ends, finds.most - 1):
+                if other is not None:
+                    finds.meet(other)
+        return incumbent.joined(found)
 
     def dive(self, monitor: Monitor) -> Outcome:
         """Some path, soon: follow the bound greedily and back up from dead ends."""
-        label, value = self.search(root_of(self._network, self._rules), monitor, is_diving=True)
+        label, value = next(self.ends(root_of(self._network, self._rules), monitor, is_diving=True))
         if label is None:
             return Outcome(bound=value)
         monitor.report(cost=label.cost)
         return Outcome(label.arcs(), label.cost)
 
-    def search(
+    def ends(
         self,
         root: Trail,
         monitor: Monitor,
@@ -68,8 +86,8 @@ class BestFirst:
         can_finish: Callable[[Trail], bool] | None = None,
         is_diving: bool = False,
         reports: bool = False,
-    ) -> tuple[Trail | None, float]:
-        """The first label that ends a path, with the path's cost; or `None`, with a proved bound.
+    ) -> Iterator[tuple[Trail | None, float]]:
+        """Each label that ends a path, with the path's cost; and at last `None`, with a proved bound.
 
         `can_finish` says that a label can be completed at exactly its node's `to_go`.
         """
@@ -81,19 +99,22 @@ class BestFirst:
         heap = [(0, self._estimate(root, -math.inf), 0, 0, root, _NEW)]
         for popped in itertools.count():
             if not heap:
-                return None, ceiling
+                break
             urgency, value, height, _, label, rank = pop(heap)
             if value >= limit:
                 if is_diving:
                     continue
-                return None, ceiling
+                break
             if popped % _POLL_EVERY == _POLL_EVERY - 1:
                 if reports:
                     monitor.report(bound=min(value, self._least_cut))
                 if monitor.should_stop():
-                    return None, -math.inf if is_diving else value
+                    ceiling = -math.inf if is_diving else value
+                    break
             if rank == _FINISHED:
-                return label, value
+                yield label, value
+                reports = False
+                continue
             if rank != _NEW:
                 if label.is_dropped:
                     continue
@@ -123,11 +144,11 @@ class BestFirst:
                     self._least_cut = min(self._least_cut, value)
                     continue
                 if can_finish is not None and label is not root and can_finish(label):
-                    return label, label.cost + self._to_go.item(label.node)
+                    yield label, label.cost + self._to_go.item(label.node)
                 if throughs := self._sorted_moves(label.node):
                     later = _at_least(label.cost + throughs[0], value)
                     push(heap, (urgency - is_diving, later, height - 1, next(order), label, 0))
-        raise AssertionError
+        yield None, ceiling
 
     def _estimate(self, label: Trail, floor: float) -> float:
         to_go = self._to_go.item(label.node)

@@ -14,6 +14,7 @@ from dacgraph.rcspp._dominance import Dominance
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import FloatArray, Network
 from dacgraph.rcspp._outcome import Outcome
+from dacgraph.rcspp._search._finds import Finds
 from dacgraph.rcspp._search._frontier import Frontier, Judge
 from dacgraph.rcspp._search._labels import Trail, final_cost, follow, root_of
 
@@ -58,11 +59,14 @@ class Correcting:
     max_laps: int
     dominance: Dominance | None = None
     most_arcs: float = math.inf
+    finds: Finds | None = None
+    # Whether some resource is known to end every cycle.
+    is_limited: bool = False
 
-    def optimum(self) -> Outcome:
-        return self._search(root_of(self.network, self.rules))
+    def optimum(self, incumbent: Outcome) -> Outcome:
+        return self._search(root_of(self.network, self.rules), incumbent)
 
-    def _search(self, root: Trail) -> Outcome:
+    def _search(self, root: Trail, best: Outcome) -> Outcome:
         network, rules = self.network, self.rules
         to_go = [-math.inf] * network.size if self.to_go is None else self.to_go.tolist()
 
@@ -72,14 +76,15 @@ class Correcting:
 
         frontier = Frontier(Judge(network, rules, self.dominance))
         frontier.admit(root)
-        queue, best, least_cut = deque([(root, 0)]), Outcome(), math.inf
+        queue, least_cut = deque([(root, 0)]), math.inf
+        may_lap_for_ever = self.to_go is None and not self.is_limited
         # Only a label that undercuts an earlier one at its node can have closed a negative cycle.
         dearest = [-math.inf] * network.size
         dearest[root.node] = root.cost
         # A stop is looked for first, since one that came during `_can_finish` has cost a label.
         while not self.monitor.should_stop():
             if not queue:
-                return attrs.evolve(best, bound=min(best.cost, least_cut))
+                return attrs.evolve(best, bound=max(best.bound, min(best.cost, least_cut)))
             label, length = queue.popleft()
             if label.is_dropped or estimate(label) >= best.cost:
                 continue
@@ -94,7 +99,9 @@ class Correcting:
                 child = follow(rules, label, arc, network.view(arc), head, cost)
                 if child is None:
                     continue
-                if self.to_go is None and child.cost < dearest[head] and self._is_futile_lap(child):
+                if head == network.target and self.finds is not None:
+                    self.finds.meet(child)
+                if may_lap_for_ever and child.cost < dearest[head] and self._is_futile_lap(child):
                     continue
                 if frontier.admit(child, evict=True):
                     queue.append((child, length + 1))
@@ -131,7 +138,7 @@ class Correcting:
             free, rules, self.monitor.hidden(), np.zeros(free.size), self.max_laps, most_arcs=self.most_arcs
         )
         # If its paths were cut, the laps may yet lead somewhere.
-        found = search._search(Trail(0.0, label.states, label.node))
+        found = search._search(Trail(0.0, label.states, label.node), Outcome())
         return found.status != "infeasible" and not self.monitor.should_stop()
 
     def _is_limited(self, before: Trail, after: Trail) -> bool:

@@ -10,9 +10,9 @@ from collections.abc import Callable, Sequence
 import attrs
 
 from dacgraph.rcspp._monitor import Monitor
+from dacgraph.rcspp._on_network import BudgetOnNetwork
 from dacgraph.rcspp._outcome import Outcome
 from dacgraph.rcspp._protocols import AnyResource, Arc
-from dacgraph.rcspp._resources import BudgetOnNetwork
 from dacgraph.rcspp._search._correcting import NegativeCycleError
 
 # The least and the most that the sum may be.

@@ -73,7 +73,9 @@ class Frontier:
             return False
         if judge.group is not None:
             rivals = self._by_group.setdefault((label.node, judge.group(label.states)), [])
-            if judge.is_beaten(label if cost == label.cost else Trail(cost, label.states, label.node), rivals):
+            if judge.is_beaten(
+                label if cost == label.cost else Trail(cost, label.states, label.node), rivals
+            ):
                 return False
             if evict:
                 rivals[:] = judge.survivors(label, rivals)

@@ -92,11 +92,12 @@ class _Nested:
         return live + first, best[np.searchsorted(best, offsets[live])]
 
     def search_from(self, node: int, states: States) -> None:
-        label, self.values[node] = self.best_first.search(
+        ends = self.best_first.ends(
             Trail(0.0, states, node),
             self.monitor,
             can_finish=lambda label: self.fits(label.states, self.suffixes[label.node]),
         )
+        label, self.values[node] = next(ends)
         if label is None:
             self.is_stopped = self.values[node] < math.inf
             return

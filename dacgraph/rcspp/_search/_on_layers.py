@@ -14,9 +14,9 @@ from dacgraph.rcspp._compiled._running import Runner
 from dacgraph.rcspp._composite import Composite, compose, describe
 from dacgraph.rcspp._monitor import StoppedError
 from dacgraph.rcspp._network import IntArray, Network
+from dacgraph.rcspp._on_network import Clock
 from dacgraph.rcspp._outcome import Outcome
 from dacgraph.rcspp._protocols import AnyResource
-from dacgraph.rcspp._resources import BudgetOnNetwork
 from dacgraph.rcspp._search._following import followed
 from dacgraph.rcspp._search._priced import Layered, Part, Priced
 
@@ -41,8 +41,8 @@ def priced_optimum(
     @functools.cache
     def part_of(place: int) -> Part:
         resource, own, name = given[place], ready[place], describe(given[place])
-        if isinstance(own, BudgetOnNetwork) and min(own.amounts) >= 0 and own.start() >= own.lower:
-            return Sum(name, np.append(own.amounts, 0.0), own.upper - own.start())
+        if isinstance(own, Clock) and own.is_sum:
+            return Sum(name, np.append(own.amounts, 0.0), own.closes.item(0) - own.first)
         learner = Learner(resource, scene(), run.monitor)
         return learner.sum() or learner.table(name) or followed(name, resource, learner)
 

@@ -9,6 +9,7 @@ from dacgraph.rcspp._dominance import Dominance
 from dacgraph.rcspp._monitor import Monitor, StoppedError
 from dacgraph.rcspp._network import FloatArray, Network
 from dacgraph.rcspp._outcome import Outcome, noise
+from dacgraph.rcspp._search._finds import Finds
 from dacgraph.rcspp._search._frontier import Frontier, Judge
 from dacgraph.rcspp._search._labels import Trail, final_cost, follow, root_of
 
@@ -27,6 +28,7 @@ def sweep(
     ceiling: float = math.inf,
     keep: int | None = None,
     width: int | None = None,
+    finds: Finds | None = None,
 ) -> Outcome:
     """Search a DAG. `stats["labels_by_node"]` counts the labels that each node kept.
 
@@ -35,7 +37,12 @@ def sweep(
     `width` labels a level, those of the best bound. What is cut caps the proved bound, which keeps it honest.
     """
     judge = Judge(network, rules, dominance)
-    return _Sweep(network, rules, monitor, judge, to_go, incumbent or Outcome(), ceiling).run(keep, width)
+    search = _Sweep(network, rules, monitor, judge, to_go, incumbent or Outcome(), ceiling)
+    found = search.run(keep, width)
+    if finds is not None:
+        for label in sorted(search.arrived[network.target].values(), key=_COST):
+            finds.meet(label)
+    return found
 
 
 class _Sweep:

@@ -1,0 +1,58 @@
+"""Shortest paths for the bounds: compiled when that pays, and by rustworkx until then."""
+
+import time
+
+import numpy as np
+
+from dacgraph.rcspp._compiled._labelling import Walk, settle
+from dacgraph.rcspp._compiled._running import Runner
+from dacgraph.rcspp._network import FloatArray, Network
+
+
+def distances(network: Network, amounts: FloatArray, run: Runner) -> FloatArray | None:
+    """`Network.distances`."""
+    if run.pays(settle) and amounts.min(initial=0) >= 0:
+        always = np.full(network.size, np.inf)
+        return least_values(
+            network, np.where(network.costs < np.inf, amounts, np.inf), -always, always, 0, run
+        )
+    started = time.perf_counter()
+    to_go = network.distances(amounts)
+    run.expect(time.perf_counter() - started)
+    return to_go
+
+
+def least_values(
+    network: Network,
+    amounts: FloatArray,
+    opens: FloatArray,
+    closes: FloatArray,
+    first: float,
+    run: Runner,
+    backwards: bool = True,
+) -> FloatArray:
+    """By node, the least value of a clock that starts at the target, or the source. Infinite if it has none."""
+    offsets, heads, arcs = network.entering if backwards else network.leaving
+    values, keys, heap = np.full(network.size, np.inf), np.empty(len(arcs)), np.empty(len(arcs), np.int64)
+    walk = Walk(offsets, heads, amounts[arcs], opens, closes, values, keys, heap)
+    run(settle, walk, network.target if backwards else network.source, float(first))
+    return values
+
+
+def tight_path(network: Network, amounts: FloatArray, to_go: FloatArray) -> list[int]:
+    """A path from the source whose `amounts` add up to its `to_go`, as nearly as any. There must be a path."""
+    offsets, heads = network.offsets.data, network.heads.data
+    throughs = (amounts + to_go[network.heads]).data
+    taken, waiting, node = {network.source: -1}, list[int](), network.source
+    # Depth first, since a cycle that costs nothing may lead back.
+    while node != network.target:
+        arcs = sorted(range(offsets[node], offsets[node + 1]), key=throughs.__getitem__, reverse=True)
+        waiting += [arc for arc in arcs if throughs[arc] < np.inf]
+        while (node := heads[arc := waiting.pop()]) in taken:
+            pass
+        taken[node] = arc
+    path = []
+    while (arc := taken[node]) >= 0:
+        path.append(arc)
+        node = network.tails.item(arc)
+    return path[::-1]
