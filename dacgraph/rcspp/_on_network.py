@@ -130,6 +130,13 @@ class Clock:
             np.minimum(least, least[:, via, None] + least[via], out=least)
         return least
 
+    def allows(self, arcs: list[int]) -> bool:
+        value, heads = self.first, self.network.heads[arcs]
+        for amount, opens, closes in zip(self.amounts[arcs], self.opens[heads], self.closes[heads], strict=True):
+            if (value := max(value + amount, opens)) > closes:
+                return False
+        return True
+
     def start(self) -> float:
         return self.first
 

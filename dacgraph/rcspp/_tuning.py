@@ -71,7 +71,8 @@ class Tuning:
     slots: int = 64
     most_slots: int = 2_000_000
     most_marked_nodes: int = 512
-    paths_to_learn_from: int = 20
+    paths_to_mind: int = 20
+    first_neighbours: int = 4
     proof_over_heuristic: float = 4
     width_growth: int = 1
     bounding_passes: int = 1

@@ -11,6 +11,7 @@ from dacgraph.rcspp._compiled._labelling import (
     BEST,
     ENDED,
     KEPT,
+    MADE,
     NONE,
     SLOTS_IN_BUCKET,
     WAITING,
@@ -25,7 +26,7 @@ from dacgraph.rcspp._on_network import Clock
 from dacgraph.rcspp._search._elementary import Memory
 from dacgraph.rcspp._tuning import TUNING
 
-Windows = tuple[FloatArray, FloatArray]  # the earliest and the latest, each [node, clock]
+Window = tuple[FloatArray, FloatArray]  # the earliest and the latest value, by node
 _GROWING = Labels._fields[: Labels._fields.index("heap") + 1]
 
 
@@ -36,12 +37,11 @@ class Way:
     to less than `slots`.
     """
 
-    def __init__(
-        self, graph: Unfolded, clocks: Sequence[Clock], windows: Windows, slots: int, backwards: bool = False
-    ) -> None:
-        network = graph.network
-        self.graph, self.clocks, self.slots, self.backwards = graph, clocks, slots, backwards
-        self._opens, self._closes = (-windows[1], -windows[0]) if backwards else windows
+    def __init__(self, graph: Unfolded, windows: dict[Clock, Window], slots: int, backwards: bool = False):
+        network, clocks = graph.network, list(windows)
+        self.clocks, self.slots, self.backwards = clocks, slots, backwards
+        opens, closes = map(np.column_stack, zip(*windows.values(), strict=True))
+        self._opens, self._closes = (-closes, -opens) if backwards else (opens, closes)
         self._scales = np.zeros(self._opens.shape)
         if slots > 1:
             widths = np.maximum(self._closes - self._opens, 1e-9 * np.abs(self._closes))
@@ -102,6 +102,7 @@ class Pass:
         self, way: Way, memory: Memory | None, guide: Guide, most: int, ceiling: float, best: float
     ) -> None:
         self._way, self._guide, self._course = way, guide, way.course(memory)
+        self._told = 0
         course, room = self._course, TUNING.first_labels
         size, clocks = course.opens.shape
         self._labels = labels = Labels(
@@ -148,6 +149,11 @@ class Pass:
         """The cost and the label of each path, cheapest first."""
         ends = self._labels.ends[: self._labels.counts[ENDED]]
         return sorted(zip(self._labels.costs[ends].tolist(), ends.tolist(), strict=True))
+
+    def fresh_ends(self) -> list[tuple[float, int]]:
+        """Those of `ends` that have come since the last call."""
+        told, self._told = self._told, self._labels.counts.item(MADE)
+        return [end for end in self.ends() if end[1] >= told]
 
     def path(self, label: int) -> list[int]:
         """In the user's network, from the source."""

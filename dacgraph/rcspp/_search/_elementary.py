@@ -57,6 +57,13 @@ class Memory:
             self.keeps[other] |= bit
         return True
 
+    def remember_nearest(self, clock: Clock) -> None:
+        """Begin with the cycles that are quickest to make."""
+        there_and_back = clock.between + clock.between.T
+        for node, near in enumerate(np.argsort(there_and_back)[:, 1 : TUNING.first_neighbours + 1].tolist()):
+            for other in near:
+                self.remember(other, [node])
+
     def remember_all(self) -> None:
         """Stand for `NgPaths` exactly."""
         assert isinstance(self.rule, NgPaths)
