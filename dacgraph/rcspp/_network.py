@@ -141,7 +141,7 @@ class Network:
 
     @functools.cached_property
     def rounding(self) -> tuple[float, float]:
-        """Rounding can make a free cycle look cheaper on each lap: by this much, and this part of the cost."""
+        """Rounding can make a free cycle look cheaper each lap: by this much, and this part of the cost."""
         gains = -self.costs[self.costs < 0]
         if self.levels is not None or not len(gains) or self.has_whole_costs:
             return 0.0, 0.0

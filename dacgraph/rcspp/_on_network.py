@@ -132,7 +132,9 @@ class Clock:
 
     def allows(self, arcs: list[int]) -> bool:
         value, heads = self.first, self.network.heads[arcs]
-        for amount, opens, closes in zip(self.amounts[arcs], self.opens[heads], self.closes[heads], strict=True):
+        for amount, opens, closes in zip(
+            self.amounts[arcs], self.opens[heads], self.closes[heads], strict=True
+        ):
             if (value := max(value + amount, opens)) > closes:
                 return False
         return True
@@ -170,7 +172,7 @@ class Clock:
 
 
 class BudgetOnNetwork:
-    """A budget that may fall, or has a lower limit to reach. It knows the least and the most still to come."""
+    """A budget that may fall, or has a lower limit to reach. It knows the least and most to come."""
 
     def __init__(
         self, network: Network, amounts: FloatArray, first: float, lower: float, upper: float

@@ -15,7 +15,7 @@ from dacgraph.rcspp._protocols import Arc, State
 
 
 def slack(limit: float, amount: float = 0) -> float:
-    """Sums of fractions may pass a limit by this much: 0.1 + 0.2 fits in 0.3. `amount` is the largest term."""
+    """Sums of fractions may pass a limit by this much: 0.1 + 0.2 fits in 0.3. `amount`: the largest term."""
     size = 1 if math.isinf(limit) else abs(limit)
     return min(1e-9 * max(size, abs(amount)), max(1e-9, 1e-12 * size), 1e-3)
 

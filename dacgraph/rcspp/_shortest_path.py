@@ -129,6 +129,7 @@ def shortest_path(
     Examples
     --------
     >>> import networkx
+    >>> from dacgraph.rcspp import Budget
     >>> roads = networkx.DiGraph()
     >>> roads.add_edge("home", "work", minutes=10, toll=4)
     >>> roads.add_edges_from([("home", "park"), ("park", "work")], minutes=8, toll=0)

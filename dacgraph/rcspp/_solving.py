@@ -46,11 +46,10 @@ class Posed:
         self.slips = Slips(self.given)
         self.slips.probe(walks_of(network))
         self.clocks = {at: one for at, one in enumerate(self.ready) if isinstance(one, Clock) and one.grows}
-        on_visits = [pair for pair in enumerate(self.given) if isinstance(pair[1], Elementary | NgPaths)]
+        on_visits = {at: one for at, one in enumerate(self.given) if isinstance(one, Elementary | NgPaths)}
         # The place of the rule on visits that a `Memory` stands in for.
-        self.visits_at, self.visits = min(
-            on_visits, key=lambda pair: isinstance(pair[1], NgPaths), default=(-1, None)
-        )
+        self.visits_at = min(on_visits, key=lambda at: isinstance(on_visits[at], NgPaths), default=-1)
+        self.visits = on_visits.get(self.visits_at)
         known = {*self.clocks, self.visits_at}
         self.others = [one for at, one in enumerate(self.ready) if at not in known]
 
@@ -138,8 +137,9 @@ class Solving:
         may_price = is_layered(self._network)
         if posed.others and not self._run.compiled:
             # Plain labelling settles an easy problem before the tables would be made.
-            search, labels = self._suitable(), TUNING.labels_before_tables + self._network.size
-            labels = TUNING.labels_before_pricing if may_price else math.inf if search == "nested" else labels
+            search = self._suitable()
+            labels = math.inf if search == "nested" else TUNING.labels_before_tables + self._network.size
+            labels = TUNING.labels_before_pricing if may_price else labels
             found = self._in_python(search, first_try := monitor.limited(labels=labels))
             if (
                 found.joined(self.finds.best).is_proved

@@ -62,7 +62,7 @@ class Tuning:
     most_states_at_a_node: int = 256
     first_labels: int = 1024
     labels_for_another_path: int = 50
-    # Without negative cycles: prices take at most so many rounds for each clock, and end at this relative gap.
+    # Without negative cycles: prices take at most so many rounds a clock, and end at this relative gap.
     labels_before_prices: int = 600
     pricing_rounds: int = 8
     pricing_gap: float = 1e-5

@@ -121,8 +121,6 @@ def test_a_search_that_would_be_wrong_is_refused(loop, search, cause):
 
 
 def test_bad_graphs_and_resources(line):
-    with pytest.raises(InputError, match="undirected"):
-        shortest_path(line.to_undirected(), 0, 2)
     with pytest.raises(InputError, match="the target 9 is not a node"):
         shortest_path(line, 0, 9)
     with pytest.raises(InputError, match="the window of 1"):

@@ -109,6 +109,7 @@ def test_time_windows(graph, windows):
                 return False
         return True
 
+    windows = {node: window for node, window in windows.items() if node in graph}
     assert_best(graph, [few_arcs, TimeWindows("time", windows)], is_on_time)
 
 
@@ -184,9 +185,13 @@ def test_auto_picks_the_search_that_fits():
     graph = networkx.DiGraph()
     graph.add_edges_from([(0, 1), (1, 2)], weight=1, load=0)
     assert shortest_path(graph, 0, 2, resources=[Cooldown()]).stats["search"] == "nested"
-    assert shortest_path(graph, 0, 2, resources=[few_arcs]).stats["search"] == "best-first"
+    assert shortest_path(graph, 0, 2, resources=[few_arcs]).stats["search"] == "buckets"
+    assert shortest_path(graph, 0, 2).stats["search"] == "best-first"
     graph.add_edge(1, 0, weight=-2)
-    assert shortest_path(graph, 0, 2, resources=[few_arcs]).stats["search"] == "label-correcting"
+    assert (
+        shortest_path(graph, 0, 2, resources=[Elementary(), DearAfterTwo()]).stats["search"]
+        == "label-correcting"
+    )
 
 
 def test_the_empty_path_and_hidden_edges():

@@ -31,7 +31,7 @@ def least_values(
     run: Runner,
     backwards: bool = True,
 ) -> FloatArray:
-    """By node, the least value of a clock that starts at the target, or the source. Infinite if it has none."""
+    """By node, the least value of a clock that starts at the target, or the source. Infinite if none."""
     offsets, heads, arcs = network.entering if backwards else network.leaving
     values, keys, heap = np.full(network.size, np.inf), np.empty(len(arcs)), np.empty(len(arcs), np.int64)
     walk = Walk(offsets, heads, amounts[arcs], opens, closes, values, keys, heap)
@@ -40,7 +40,7 @@ def least_values(
 
 
 def tight_path(network: Network, amounts: FloatArray, to_go: FloatArray) -> list[int]:
-    """A path from the source whose `amounts` add up to its `to_go`, as nearly as any. There must be a path."""
+    """A path from the source whose `amounts` add up to its `to_go`, as nearly as any. One must exist."""
     offsets, heads = network.offsets.data, network.heads.data
     throughs = (amounts + to_go[network.heads]).data
     taken, waiting, node = {network.source: -1}, list[int](), network.source

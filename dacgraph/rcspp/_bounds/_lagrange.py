@@ -1,7 +1,7 @@
 """Prices for clocks on any graph: the Lagrangian bound of Handler and Zang (1980), for any number of limits.
 
-Whatever the prices, a label costs at least its cheapest way to finish with the clocks paid for, less the worth
-of what is left of them. The prices come from Kelley's cutting planes, one shortest path a round.
+Whatever the prices, a label costs at least its cheapest way to finish with the clocks paid for, less the
+worth of what is left of them. The prices come from Kelley's cutting planes, one shortest path a round.
 """
 
 import math

@@ -1,7 +1,7 @@
 """Users' resources in a form that the compiled labelling can follow, on any graph.
 
-One that only adds amounts up to a limit becomes a clock. Those with few states become part of the graph, which
-then has a node for each state in which a path can come to a node. So the bounds know of them too.
+One that only adds amounts up to a limit becomes a clock. Those with few states become part of the graph,
+which then has a node for each state in which a path can come to a node. So the bounds know of them too.
 """
 
 from collections.abc import Sequence

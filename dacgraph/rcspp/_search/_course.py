@@ -50,11 +50,10 @@ class Way:
         self.start, goal = (network.target, network.source) if backwards else (network.source, network.target)
         self.arcs = graph.arcs[order]
         amounts = np.column_stack([clock.amounts[self.arcs] for clock in clocks])
-        by_node = (
-            np.ascontiguousarray(one[graph.nodes]) for one in (self._opens, self._closes, self._scales)
-        )
+        opens, closes, scales = (one[graph.nodes] for one in (self._opens, self._closes, self._scales))
+        costs = network.costs[order]
         self._course = Course(
-            offsets, heads, network.costs[order], amounts, *by_node, graph.nodes, 0, 0, 0, goal
+            offsets, heads, costs, amounts, opens, closes, scales, graph.nodes, 0, 0, 0, goal
         )
         self.firsts = self._course.opens[self.start] if backwards else np.array([one.first for one in clocks])
 
@@ -96,7 +95,7 @@ def _words(masks: Sequence[int], words: int) -> IntArray:
 
 
 class Pass:
-    """A search along `way` for the `most` cheapest paths under `ceiling`. It ends once it has proved `best`."""
+    """A search along `way` for the `most` cheapest paths under `ceiling`. It ends once `best` is proved."""
 
     def __init__(
         self, way: Way, memory: Memory | None, guide: Guide, most: int, ceiling: float, best: float
@@ -105,10 +104,11 @@ class Pass:
         self._told = 0
         course, room = self._course, TUNING.first_labels
         size, clocks = course.opens.shape
+        links = {name: np.full(room, NONE, dtype=np.int32) for name in ("nodes", "arcs", "parents", "rivals")}
         self._labels = labels = Labels(
-            np.zeros(room),
-            np.full(room, -math.inf),
-            *np.full((4, room), NONE, dtype=np.int32),
+            costs=np.zeros(room),
+            keys=np.full(room, -math.inf),
+            **links,
             values=np.zeros((room, clocks)),
             bits=np.zeros((room, course.keeps.shape[1]), dtype=np.int64),
             heap=np.zeros(room, dtype=np.int32),
@@ -123,7 +123,7 @@ class Pass:
         labels.bits[0] = course.marks[course.places[way.start], 0, 0]
 
     def steps(self, run: Runner, most_labels: float = math.inf) -> Iterator[None]:
-        """Search, and yield at each pause. The last yield comes when the pass is over or has had its labels."""
+        """Search, and yield at each pause, until the pass is over or has had its labels."""
         counts = self._labels.counts
         while counts[WAITING] and counts[KEPT] < most_labels:
             run.monitor.check()
@@ -165,7 +165,7 @@ class Pass:
         return path
 
     def floors(self) -> FloatArray:
-        """What a finished pass proves of the cost to finish, for a pass the other way: [node, clock, slot]."""
+        """What a finished pass proves of the cost to finish the other way: [node, clock, slot]."""
         return np.minimum.accumulate(self._labels.least, axis=2)[:, :, ::-1].copy()
 
 

@@ -11,7 +11,7 @@ from dacgraph.rcspp._search._labels import Trail, final_cost, follow, root_of
 
 
 class Finds:
-    """The `most` cheapest. Each is replayed through the true `rules`, so a relaxation may offer its paths too."""
+    """The `most` cheapest. Each is replayed through the true `rules`, so a relaxation may offer paths."""
 
     def __init__(self, network: Network, rules: Composite, monitor: Monitor, most: int) -> None:
         self.network, self._rules, self._monitor, self.most = network, rules, monitor, most
@@ -26,7 +26,7 @@ class Finds:
             self.offer(label.arcs())
 
     def offer(self, arcs: Sequence[int]) -> float:
-        """Keep a path if it is among the cheapest. Returns its cost, which is infinite if it is not feasible."""
+        """Keep a path if it is among the cheapest. Returns its cost: infinite if it is not feasible."""
         path = tuple(arcs)
         if path in self.costs:
             return self.costs[path]
