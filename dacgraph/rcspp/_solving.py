@@ -1,6 +1,7 @@
 """Which searches a problem gets, and in what order."""
 
 import functools
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 from typing import Literal
@@ -172,7 +173,10 @@ class Solving:
 
     def _priced(self, start: Outcome) -> Outcome:
         self._begin("priced")
-        return priced_optimum(self._network, self._posed.given, self._posed.ready, self._run, start)
+        # No path of a DAG repeats a node, though a round trip repeats a name.
+        matters = [not isinstance(one, Elementary | NgPaths) for one in self._posed.given]
+        given, ready = ([*itertools.compress(ones, matters)] for ones in (self._posed.given, self._posed.ready))
+        return priced_optimum(self._network, given, ready, self._run, start)
 
     def _counter(self, clocks: Iterable[Clock]) -> list[Clock]:
         """A count of arcs, where a relaxation of `Elementary` needs one to end its laps."""
