@@ -17,7 +17,7 @@ REPEATS = 7
 
 @attrs.frozen
 class Trial:
-    """`cost` is the proved optimum. If the solver was stopped, it is `None` and `seconds` is the cap."""
+    """`cost` is the proved optimum. If the solver was stopped, it is `None` and `seconds` is what it had."""
 
     seconds: float
     cost: float | None
@@ -44,6 +44,19 @@ def timed(work, *arguments, **options):
     started = time.perf_counter()
     answer = work(*arguments, **options)
     return time.perf_counter() - started, answer
+
+
+def least_of(prepare, cap):
+    """The least processor time of a search, repeated for about a second. `prepare` makes it, off the clock."""
+    times = []
+    while len(times) < REPEATS and sum(times) < 1:
+        search, started = prepare(), time.perf_counter()
+        used = time.process_time()
+        cost = search()
+        times.append(time.process_time() - used)
+        if cost is None or time.perf_counter() - started >= cap:
+            return Trial(times[-1], None)
+    return Trial(min(times), cost)
 
 
 def peak_mebibytes(who=resource.RUSAGE_SELF):
