@@ -175,7 +175,9 @@ class Solving:
         self._begin("priced")
         # No path of a DAG repeats a node, though a round trip repeats a name.
         matters = [not isinstance(one, Elementary | NgPaths) for one in self._posed.given]
-        given, ready = ([*itertools.compress(ones, matters)] for ones in (self._posed.given, self._posed.ready))
+        given, ready = (
+            [*itertools.compress(ones, matters)] for ones in (self._posed.given, self._posed.ready)
+        )
         return priced_optimum(self._network, given, ready, self._run, start)
 
     def _counter(self, clocks: Iterable[Clock]) -> list[Clock]:

@@ -161,7 +161,9 @@ class Problem:
 
     def solved(self, **options):
         round_trip = self.target == 0
-        return shortest_path(self.graph, 0, self.target, resources=self.resources, round_trip=round_trip, **options)
+        return shortest_path(
+            self.graph, 0, self.target, resources=self.resources, round_trip=round_trip, **options
+        )
 
     def assert_honest(self, found):
         optimum = self.optimum()
@@ -218,7 +220,9 @@ def test_a_stop_at_any_moment_is_honest(seed):
 def test_a_prepared_graph_follows_its_weights_and_prizes(seed):
     rng = random.Random(seed)
     problem = Problem.drawn(rng)
-    prepared = PreparedGraph(problem.graph, 0, problem.target, problem.resources, round_trip=not problem.target)
+    prepared = PreparedGraph(
+        problem.graph, 0, problem.target, problem.resources, round_trip=not problem.target
+    )
     for _ in range(3):
         prizes = {node: rng.randint(0, 5) for node in problem.graph}
         for _, head, data in problem.graph.edges(data=True):

@@ -47,7 +47,9 @@ def ours(path, cap, is_prepared=False):
 
     problem, graph = Problem.read(path), networkx.DiGraph()
     for (tail, head), cost in problem.costs.items():
-        graph.add_edge(tail, head, weight=cost, time=problem.durations[tail, head], load=problem.demands[head])
+        graph.add_edge(
+            tail, head, weight=cost, time=problem.durations[tail, head], load=problem.demands[head]
+        )
     resources = [
         rcspp.Budget("load", upper=problem.capacity),
         rcspp.TimeWindows("time", dict(enumerate(problem.windows))),
@@ -95,7 +97,9 @@ def didp(path, cap):
         model.add_transition(didppy.Transition(f"to {head}", total, allowed, effects))
     model.add_base_case([here == end])
     gains = [max(0, *(-problem.costs.get((tail, head), 0) for tail in nodes)) for head in nodes]
-    gained = didppy.fractional_knapsack(reachable, problem.capacity - load, model.add_int_table(gains), demands)
+    gained = didppy.fractional_knapsack(
+        reachable, problem.capacity - load, model.add_int_table(gains), demands
+    )
     model.add_dual_bound(-math.ceil(gained) - gains[end] * (here != end).if_then_else(1, 0))
 
     def search():
