@@ -24,8 +24,8 @@ print(result)
 plot_day(result)
 
 # %%
-# Excess is a sum over the open sectors. Where a thin bar is overloaded, the plan has avoided that sector;
-# where a thick one is, it had no better choice.
+# Excess is a sum over the open sectors. A bar is thick while its sector is open, and orange or brown where
+# the plan had no better choice than to overload it.
 
 plot_load(airspace.load(), result)
 

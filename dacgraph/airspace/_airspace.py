@@ -262,6 +262,7 @@ class Airspace:
             date=horizon.date,
             traffic_hours=self._centre.traffic_hours(horizon),
             max_sectors=roster.over(horizon) if roster else None,
+            counted=self._centre.counted(demand, window),
         )
 
     def to_records(self) -> dict[str, list[dict[str, Any]]]:

@@ -71,6 +71,14 @@ class Centre:
                 report_hourly_capacities(self.capacities.source, capacity, scale, demand, hourly, minutes)
         return demand, Exact.of(capacity, decimal(scale))
 
+    def counted(self, measure: Measure | None, window: float | None) -> str | None:
+        """What a sector's demand counts, in words. Given demand does not say."""
+        if isinstance(self.traffic, GivenDemand):
+            return None
+        if (minutes := _window(measure, window)) is None:
+            return "the flights inside it at any moment of the period"
+        return f"the flights that enter it in the next {minutes:g} min"
+
     def traffic_hours(self, horizon: Horizon) -> tuple[str, str] | None:
         """When the traffic within the horizon begins and ends, widened to whole minutes."""
         if (seconds := self.traffic.extent_within(horizon)) is None:

@@ -35,6 +35,8 @@ class Load:
         The times of day at which the traffic within the horizon begins and ends.
     max_sectors : numpy.ndarray or None
         The staffing limit in each period, which is infinite where there is none.
+    counted : str or None
+        What a sector's demand counts, in words, if it was counted from crossings.
 
     Examples
     --------
@@ -57,6 +59,7 @@ class Load:
     max_sectors: NDArray[np.float64] | None = attrs.field(
         default=None, converter=attrs.converters.optional(_read_only), repr=False
     )
+    counted: str | None = attrs.field(default=None, repr=False)
 
 
 def load_of(instance: Instance) -> Load | None:

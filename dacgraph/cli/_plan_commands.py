@@ -11,6 +11,7 @@ from dacgraph import model
 from dacgraph._errors import InputError
 from dacgraph.airspace import demo_airspace
 from dacgraph.airspace._excess import overloads
+from dacgraph.cli._groups import flag
 from dacgraph.cli._input_options import InputArgument
 from dacgraph.cli._output import (
     Format,
@@ -174,7 +175,12 @@ def report(
                 result, rules, load=load, past=day.past, compiled=planning.method.compiled, **limits
             )
             if choices.stopped and is_finished:
-                note(f"note: the {choices.stopped} cut the page's further solves short")
+                cure = (
+                    ""
+                    if choices.stopped == "interrupt"
+                    else f". {flag(choices.stopped.replace(' ', '_'))} raises it."
+                )
+                note(f"note: the {choices.stopped} cut the page's further solves short{cure}")
             watch.show("drawing")
             advice = {"advice": day.worded(result.stats.get("advice") or "")}
             page = render_page(

@@ -23,7 +23,7 @@ from dacgraph.rcspp._composite import describe
 from dacgraph.solvers import Explanation, Front, explain, front, solve
 
 _SECONDS_TO_EXPLAIN = 5.0
-_SECONDS_FOR_A_HINT = 0.5
+_SECONDS_FOR_A_HINT = 1.0
 _FEWEST_SWITCHES_SAVED = 3
 
 
@@ -98,13 +98,17 @@ class Planning(Group):
         """A plan as cheap as `result` with at most half its switches, if one is found in a moment."""
         ranking, switches = day.instance.ranking, result.switches or 0
         most = min(switches // 2, switches - _FEWEST_SWITCHES_SAVED)
-        is_quick = result.status == "optimal" and result.stats["seconds"] <= 2 * _SECONDS_FOR_A_HINT
-        if not is_quick or most < 0 or ranking[0] != "cost" or ranking[1:2] == ("switches",):
+        if result.status != "optimal" or most < 0 or ranking[0] != "cost" or ranking[1:2] == ("switches",):
             return None
         calm = day.instance.replace(ranking=tuple(dict.fromkeys(("cost", "switches", *ranking))))
-        limits = self.stop.remaining(at_most=_SECONDS_FOR_A_HINT)
-        found = solve(**attrs.evolve(day, instance=calm).arguments(), **limits, compiled=False)
-        return found if found.status == "optimal" and (found.switches or 0) <= most else None
+        found = solve(
+            **attrs.evolve(day, instance=calm).arguments(),
+            **self.stop.remaining(at_most=_SECONDS_FOR_A_HINT),
+            start=result.plan,
+            compiled=None if result.stats.get("compiled") else False,
+        )
+        # It is no worse than its start, so it has the same cost even if it was stopped.
+        return found if found.plan is not None and (found.switches or 0) <= most else None
 
     def search_arguments(self, watch: Watch) -> dict[str, Any]:
         watch.show("searching")

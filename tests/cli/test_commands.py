@@ -243,3 +243,12 @@ def test_batch(run):
     assert rows[:2] == [("2030-06-01", "none", "5"), ("2030-06-01", "one", "6")]
     again = run(line.replace(" nowhere", ""), "--json")
     assert (again.status, again.json["stats"]["reused"]) == (0, 2)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [("--window 90", "enter it in the next 90 min"), ("--demand occupancy", "inside it at any moment")],
+)
+def test_the_page_says_what_its_demand_counts(run, options, words):
+    assert run(f"report centre -o day.html --period-minutes 60 --time-limit 0 {options}").status in (0, 1)
+    assert words in Path("day.html").read_text(encoding="utf-8")
