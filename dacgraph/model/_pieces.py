@@ -21,6 +21,9 @@ class Piece(Window):
     initial: Any = None  # in place of the rule's start, after a past
     past: Sequence[Step] = ()  # all that the rule saw before `first`, if it saw the day from its beginning
 
+    # Pieces key what is learned. A rule need not be hashable, and equal rules may differ in their past.
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
     def __repr__(self) -> str:
         return self.name
 

@@ -95,7 +95,8 @@ class Slips:
             list(zip(heads, states[1:], paid[1:], strict=True)),
         )
         for place, resource in enumerate(self._resources):
-            bound = resource in self.bounding and compose([resource], trusts_bounds=True).bound
+            is_bounding = any(resource is one for one in self.bounding)
+            bound = is_bounding and compose([resource], trusts_bounds=True).bound
             for node, own, so_far in along if bound else ():
                 if bound and (claimed := bound((own[place],), node)) > total - so_far + rounding:
                     self._warn(

@@ -12,7 +12,7 @@ import numpy as np
 from dacgraph.model._check import Replay, audit, steps_along
 from dacgraph.model._dag import Dag
 from dacgraph.model._instance import Instance
-from dacgraph.model._pieces import Piece
+from dacgraph.model._pieces import Piece, pieces_of
 from dacgraph.model._protocols import Plan, Rule
 from dacgraph.model._steadiness import Permanence, Quiescence
 from dacgraph.model._step import Step
@@ -164,7 +164,8 @@ def problem_of(
         ):
             return problem_of(instance, resources, monitor)
         if all(isinstance(form, Piece) for form in forms) and (pieces or not folds):
-            others.append(rule)
+            # A rule that is listed again charges again, so it needs pieces of its own.
+            others += pieces_of(rule, instance) if any(rule is other for other in others) else [rule]
             continue
         others += [form for form in forms if not isinstance(form, np.ndarray)]
         weights = sum((form for form in forms if isinstance(form, np.ndarray)), weights)

@@ -3,6 +3,7 @@
 import itertools
 from dataclasses import dataclass
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -202,3 +203,44 @@ def test_a_result_that_is_not_proved_prints_its_advice():
     assert str(dacgraph.Result(status="feasible", **fields)).endswith("\nTry <this>.")
     assert "Try &lt;this&gt;." in dacgraph.Result(status="feasible", **fields)._repr_html_()
     assert "Try" not in str(dacgraph.Result(status="optimal", **fields))
+
+
+@dataclass
+class Wages:
+    """Neither hashable nor comparable, as a plain dataclass with an array is."""
+
+    rates: np.ndarray
+
+    def start(self):
+        return 0
+
+    def extend(self, worked, step):
+        return worked + (step.configuration == "two" and getattr(step, "is_open", True))
+
+    def penalty(self, worked, step):
+        return self.rates[worked]
+
+    def completion_bound(self, worked, node):
+        return 0
+
+
+WAGES = Wages(np.array([1.0, 0, 2, 3, 4]))
+
+
+@pytest.mark.parametrize("method", ["auto", "dom1", "ilp"])
+@pytest.mark.parametrize(
+    "rules",
+    [[WAGES], [EachConfiguration(WAGES)], [WAGES, Wages(WAGES.rates.copy())], [WAGES] * 3],
+    ids=["alone", "in a part", "beside its like", "repeated"],
+)
+def test_rules_are_told_apart_by_their_place_in_the_list(rules, method):
+    least = min(dacgraph.check(DAY, plan, rules).cost for plan in all_plans(DAY))
+    result = dacgraph.solve(DAY, rules, method=method)
+    assert (result.status, result.cost) == ("optimal", least)
+
+
+def test_equal_rules_keep_their_own_pasts():
+    day, once = Instance({"a": [0, 0, 0, 0], "b": [0, 0, 0, 9]}), dacgraph.MaxSwitchesInWindow(1, 4)
+    for firsts in itertools.permutations((1, 3)):
+        result = dacgraph.solve(day, [During(once, first, 4) for first in firsts], past=["a", "b"])
+        assert (result.status, result.cost) == ("optimal", 9)
