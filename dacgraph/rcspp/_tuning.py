@@ -38,7 +38,11 @@ class Tuning:
     product_share: float = 0.05
     blur: float = 0.5
     product_gain: float = 0.5
-    idle_product: float = 4
+    idle_share: float = 0.2
+    preview_share: float = 1
+    decisive_share: float = 3
+    decisive: float = 0.25
+    most_pairs: int = 40_000_000
     few: int = 2
     fewer: int = 200
     climb_share: float = 2

@@ -18,7 +18,7 @@ from dacgraph.rcspp._bounds._layers import finished, refined, room_for_product
 from dacgraph.rcspp._bounds._stack import Incidence, Stack
 from dacgraph.rcspp._bounds._tables import Automaton, Moves, Sum, Table, safe_sums
 from dacgraph.rcspp._compiled import _passes
-from dacgraph.rcspp._compiled._passes import PRICES, STATES, Graph
+from dacgraph.rcspp._compiled._passes import KINDS, PRICES, STATES, Factors, Graph
 from dacgraph.rcspp._compiled._running import Runner
 from dacgraph.rcspp._network import FloatArray, IntArray
 from dacgraph.rcspp._tuning import TUNING
@@ -63,6 +63,7 @@ class Relaxation:
         self._class_of = np.zeros(len(levels), dtype=np.int32)
         self._class_of[graph.origins] = graph.heads
         self._known = {id(amounts): amounts for amounts in measures}
+        self._sparing: dict[tuple[int, int], Pricing] = {}
         self._classify(measures)
 
     def mind(self, parts: Iterable[Table | Sum]) -> None:
@@ -107,9 +108,38 @@ class Relaxation:
     def _room(self) -> FloatArray:
         return np.empty(max(2**15, np.diff(self.graph.offsets).max()))
 
+    def without(self, pricing: Pricing, part: Table | Sum) -> Pricing:
+        rates = {place: rate for place, rate in pricing.rates.items() if self.columns[place] is not part}
+        return Pricing(
+            pricing.objective, rates, {one: own for one, own in pricing.prices.items() if one is not part}
+        )
+
     def priceable(self) -> list[Table]:
         loose = (table for table in self.tables if table not in self.multiplied)
         return [table for table in loose if table.automaton.cells <= TUNING.most_priced_cells]
+
+    def sparing(self, column: int) -> Pricing:
+        """For the least that a sum still needs, with the table that forces most of it.
+
+        So a limit on switches knows how many a limit on dwell is going to take.
+        """
+        if (key := (column, len(self.tables))) not in self._sparing:
+            forced = [(*self._forced(column, table), table) for table in self.priceable()]
+            most, prices, table = max(forced, key=lambda one: one[0], default=(0, None, None))
+            self._sparing[key] = Pricing(column, {}, {table: prices} if most > 0 else {})  # type: ignore[dict-item]
+        return self._sparing[key]
+
+    def _forced(self, column: int, table: Table) -> tuple[float, FloatArray]:
+        """What a table alone adds to a sum, and the prices that hand each kind's least amount to it."""
+        flat, kinds = table.automaton.flat, self.incidence.kinds[:, self.tables.index(table)]
+        firsts, values = flat.layout[:, 0, PRICES], np.zeros(flat.layout[:, 0, STATES].sum())
+        least = np.full(firsts[-1], math.inf)
+        np.minimum.at(least, firsts[self.levels[self.examples]] + kinds, self.amounts[:, column])
+        arguments = flat, np.zeros(1, dtype=np.int64), least, 0.0, 0.0, values, self._room
+        self.over(_passes.finish_tables, arguments, self.depth, _cells([table]), backwards=True)
+        least[least == math.inf] = 0
+        # A level's first kind has no price.
+        return values.item(0), least[np.repeat(firsts[:-1], np.diff(firsts))] - least
 
     def guide(self, pricing: Pricing) -> Guide:
         rates = np.zeros(len(self.columns))
@@ -173,34 +203,51 @@ class Relaxation:
         )
         return arcs
 
-    def multiply(
-        self, table: Table | None, pricing: Pricing, guide: Guide, ceiling: float, room: int
-    ) -> float:
-        """Make `table` part of the graph, keeping only the paths that `guide` allows to cost `ceiling` or less.
+    def pairs_with(self, automaton: Automaton) -> tuple[int, int]:
+        """How many pairs of a node and a state there are, and the work of `factors`."""
+        states, levels = automaton.flat.layout[:, 0, STATES], self.graph.levels
+        pairs = int((states * np.diff(levels)).sum())
+        return pairs, 2 * pairs + int((states[1:] + 20) @ np.diff(self.graph.offsets[levels[:-1]])) // 4
 
-        With `None`, the graph is only pruned. Returns the arcs, or a forecast above `room` if it gives up.
-        """
-        priced = [one for one in self.priceable() if one in pricing.prices]
+    def factors(self, table: Table | None, guide: Guide) -> tuple[Factors, float]:
+        """Also the bound that the product would give, without building it. `guide` must not price `table`."""
+        graph, rate = self.graph, guide.rates.item(self.charged)
         if table is None:
-            automaton, kinds = _one_state(self.depth), np.zeros(len(self.examples), dtype=np.int16)
-        else:
-            automaton, kinds = table.automaton, table.kinds[table.classes[self.examples]].astype(np.int16)
-        flat = automaton.flat
-        if table in priced:
-            number, stack = self.tables.index(table), self.stack  # type: ignore[arg-type]
-            costs = stack.parted(guide.costs)[number]
-            state_values = guide.state_values[stack.roots[number] : stack.ends[number] + 1]
-        else:
-            costs, state_values = (
-                np.zeros(flat.layout[-1, 0, PRICES]),
-                np.zeros(flat.layout[:, 0, STATES].sum()),
-            )
-        floors = self._floors(guide, priced, table)
-        has_charges = automaton.is_soft or len(self.graph.charges) > 0
-        product = room_for_product(self.graph, room, int(flat.layout[:, 0, STATES].max()), has_charges)
-        allowance = min(ceiling - guide.bound + guide.doubt, np.finfo(float).max)
-        arguments = self.graph, guide.weights, guide.rates.item(self.charged), guide.values, floors
-        arguments += flat, kinds, costs, state_values, float(allowance), product  # type: ignore[assignment]
+            kinds, starts = np.zeros(len(self.examples), dtype=np.int16), graph.levels.astype(np.int64)
+            flat = _one_state(self.depth).flat
+            return Factors(graph, guide.weights, rate, flat, kinds, starts, guide.values), guide.bound
+        flat, kinds = table.automaton.flat, table.kinds[table.classes[self.examples]].astype(np.int16)
+        states, widths = flat.layout[:, 0, STATES], flat.layout[:, 0, KINDS]
+        starts = np.concatenate([[0], (states * np.diff(graph.levels)).cumsum()])
+        factors = Factors(graph, guide.weights, rate, flat, kinds, starts, np.zeros(starts[-1]))
+        arguments = factors, np.empty((widths[:-1] * states[1:]).max()), np.full(widths.max(), -1)
+        work = self.pairs_with(table.automaton)[1]
+        self.over(_passes.finish_pairs, arguments, self.depth, work, backwards=True)
+        gain = (
+            factors.values.item(0) * (1 - 2.0**-52 * self.depth * np.sign(factors.values[0]))
+            - guide.values[0]
+        )
+        return factors, guide.bound + gain if guide.bound < math.inf else math.inf
+
+    def prune(self, pricing: Pricing, guide: Guide, ceiling: float, room: int | None = None) -> float:
+        return self.multiply(
+            *self.factors(None, guide), pricing, guide, ceiling, room or len(self.graph.heads)
+        )
+
+    def multiply(
+        self, factors: Factors, bound: float, pricing: Pricing, guide: Guide, ceiling: float, room: int
+    ) -> float:
+        """Make a table part of the graph, keeping only the paths that `guide` allows to cost `ceiling` or less.
+
+        Returns the arcs, or a forecast above `room` if it gives up.
+        """
+        floors = self._floors(guide, [one for one in self.priceable() if one in pricing.prices])
+        has_charges = factors.table.penalties.any() or len(self.graph.charges) > 0
+        product = room_for_product(
+            self.graph, room, int(factors.table.layout[:, 0, STATES].max()), has_charges
+        )
+        allowance = min(ceiling - bound + guide.doubt, np.finfo(float).max) if bound < math.inf else -1
+        arguments = factors, floors, float(allowance), product
         firsts = self.graph.offsets[self.graph.levels]
         for part in self.run.parts(
             _passes.multiply, self.depth, max(10 * room, 16 * TUNING.work_between_pauses)
@@ -216,21 +263,13 @@ class Relaxation:
         self._classify([])
         return len(self.graph.heads)
 
-    def copy(self) -> "Relaxation":
-        """One that can be multiplied without a change to this, and that has done no work."""
-        twin = copy.copy(self)
-        twin.work, twin._class_of, twin.multiplied = 0, self._class_of.copy(), set(self.multiplied)
-        return twin
-
-    def become(self, twin: "Relaxation") -> None:
-        self.__dict__ = vars(twin) | {"work": self.work}
-
-    def core(self, pricing: Pricing, room: int, regret: float) -> tuple["Relaxation", float]:
+    def core(self, guide: Guide, room: int, regret: float) -> tuple["Relaxation", float]:
         """A copy with at most `room` arcs, those nearest to the bound; and how near. `regret` is a guess."""
-        guide, core, chosen, too_much = self.guide(pricing), self, regret, math.inf
+        core, chosen, too_much = self, regret, math.inf
         for _ in range(6):
-            trial = self.copy()
-            fits = trial.multiply(None, Pricing(pricing.objective), guide, guide.bound + regret, room) <= room
+            trial = copy.copy(self)
+            trial.work, trial._class_of = 0, self._class_of.copy()
+            fits = trial.prune(Pricing(0), guide, guide.bound + regret, room) <= room
             self.work, trial.work = self.work + trial.work, 0
             if not fits:
                 too_much, regret = regret, (regret / 3 if core is self else (chosen + regret) / 2)
@@ -270,15 +309,15 @@ class Relaxation:
         arguments += temperature, guide.state_values, mass, used  # type: ignore[assignment]
         return float(sum(self.over(_passes.flow_tables, arguments, self.depth, _cells(priced))))
 
-    def _floors(self, guide: Guide, priced: list[Table], but: Table | None) -> FloatArray:
+    def _floors(self, guide: Guide, priced: list[Table]) -> FloatArray:
         """By class: what the `priced` tables must pay above their best, if a path has an arc of it."""
         floors = np.zeros(len(self.examples))
-        if others := [table for table in priced if table is not but]:
+        if priced:
             mass, regrets = np.full(len(guide.state_values), math.inf), np.full(len(guide.costs), math.inf)
             mass[self.stack.roots] = 0
-            self._flow_tables(guide, others, 0.0, mass, regrets)
+            self._flow_tables(guide, priced, 0.0, mass, regrets)
             levels = self.levels[self.examples]
-            for number in self.numbers_of(others).tolist():
+            for number in self.numbers_of(priced).tolist():
                 floors += regrets[
                     self.stack.arrays.layout[levels, number, PRICES] + self.incidence.kinds[:, number]
                 ]

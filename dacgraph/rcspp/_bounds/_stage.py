@@ -3,13 +3,12 @@
 import math
 from collections.abc import Callable
 
-import attrs
 import numpy as np
 
 from dacgraph.rcspp._bounds._climbing import Climb
-from dacgraph.rcspp._bounds._relaxation import Pricing, Relaxation
+from dacgraph.rcspp._bounds._relaxation import Guide, Pricing, Relaxation
 from dacgraph.rcspp._bounds._tables import Sum, Table, common_unit, table_of
-from dacgraph.rcspp._compiled._passes import STATES
+from dacgraph.rcspp._compiled._passes import STATES, Factors
 from dacgraph.rcspp._network import FloatArray, IntArray
 from dacgraph.rcspp._outcome import EQUAL
 from dacgraph.rcspp._tuning import TUNING
@@ -26,7 +25,8 @@ class Stage:
         self.pricing = self.centre = Pricing(objective)
         self.bound, self.temperature = -math.inf, 0.0
         self._pruned_gap, self._scale = math.inf, 0.0
-        self._growths, self._losses = dict[Table | Sum, tuple[float, float]](), dict[Table | Sum, float]()
+        self._growths, self._gains = dict[Table | Sum, tuple[float, float]](), dict[Table | Sum, float]()
+        self._favourite: dict[Table | Sum, tuple[Factors, float, Pricing, Guide]] = {}
         self.unit, self._dearest = 0.0, math.inf
         # The part of each round's effort that climbing gets, and what it has overdrawn.
         self._share, self._credit = 1.0, 0.0
@@ -84,7 +84,7 @@ class Stage:
             self.relaxation.run.monitor.report(cost=self.best, bound=self.proved)
 
     def refresh(self) -> None:
-        self.guide = self.relaxation.guide(self.pricing)
+        self.guide, self._favourite = self.relaxation.guide(self.pricing), {}
         self.raise_to(self.guide.bound)
 
     def prune(self, is_due: bool = False) -> None:
@@ -92,28 +92,73 @@ class Stage:
         relaxation, gap = self.relaxation, self.kept - self.guide.bound
         if gap < math.inf and (is_due or (gap < 0.7 * self._pruned_gap and not self.is_done)):
             self._pruned_gap = gap
-            relaxation.multiply(None, self.pricing, self.guide, self.kept, len(relaxation.graph.heads))
+            relaxation.prune(self.pricing, self.guide, self.kept)
             self.refresh()
 
     def multiply(self, effort: int) -> None:
-        """Make exact what the relaxation's best path breaks, and first what matters most for its size."""
+        """Make exact what the relaxation's best path breaks, and first what gains most for its size."""
         relaxation, room = self.relaxation, int(min(TUNING.most_product_arcs, effort * TUNING.product_share))
-        if self._share == 1:
-            # While prices still gain, a product must not slow their passes much.
-            room = min(room, int(TUNING.early_growth * (len(relaxation.graph.heads) + relaxation.table_work)))
+        most_work = relaxation.work + effort * TUNING.preview_share
         while not self.is_done:
             self._look(path := relaxation.cheapest(self.guide))
             budgets = [one for one in relaxation.columns[relaxation.measures :] if one.overrun is None]
             broken: list[Table | Sum] = [one for one in relaxation.tables if one.penalty_along(path) > 0]
             broken += [one for one in budgets if self.pricing.rates or one.total_along(path) > one.limit]
+            options = sorted((part for part in broken if part not in relaxation.multiplied), key=_states)
+            options = [one for one in options if self._forecast(one) <= TUNING.most_product_arcs]
             arcs = len(relaxation.graph.heads)
-            options = [part for part in broken if part not in relaxation.multiplied]
-            options = [part for part in options if self._forecast(part) <= TUNING.most_product_arcs]
-            if self.is_done or not options or 2 * arcs > room:
+            for part in options:
+                if part not in self._gains and not self.is_done:
+                    if arcs * _states(part) / 4 > most_work - relaxation.work:
+                        break
+                    self._preview(part)
+            options = [one for one in options if one in self._gains]
+            if self.is_done or not options:
                 return
-            part = max(options, key=self._merit) if options[1:] else options[0]
-            if self._forecast(part) > room or not self.make_exact(part, room):
+            part = max(options, key=self._merit)
+            own_room = min(TUNING.most_product_arcs, self._room_for(self._gains[part], room))
+            if max(self._forecast(part), arcs) > own_room or not self.make_exact(part, int(own_room)):
                 return
+
+    def close(self) -> None:
+        """Leave the next stage as few arcs as is cheap: with the gap shut, a product is small."""
+        self.refresh()
+        if gaining := [part for part, gain in self._gains.items() if gain > 0]:
+            self.make_exact(max(gaining, key=self._gains.__getitem__), 2 * len(self.relaxation.graph.heads))
+        self.prune(is_due=True)
+
+    def _merit(self, part: Table | Sum) -> float:
+        return self._gains[part] / math.log(2 + _states(part))
+
+    def _room_for(self, gain: float, room: int) -> float:
+        relaxation, bound = self.relaxation, self.guide.bound
+        if gain >= TUNING.decisive * (self.best - bound):
+            return room * TUNING.decisive_share
+        if gain <= TUNING.product_gain * self._wanted(bound):
+            room = int(room * TUNING.idle_share)
+        # While prices still gain, a product must not slow their passes much.
+        early = TUNING.early_growth * (len(relaxation.graph.heads) + relaxation.table_work)
+        return min(room, early) if self._share == 1 else room
+
+    def _preview(self, part: Table | Sum) -> tuple[Factors, float, Pricing, Guide] | None:
+        """Find the bound that a product would give."""
+        relaxation = self.relaxation
+        table = part if isinstance(part, Table) else table_of(part, relaxation.levels, relaxation.examples)
+        excess = relaxation.pairs_with(table.automaton)[0] / TUNING.most_pairs if table else 3
+        if table is None or excess > 1:
+            self._note_failure(part, 2 * excess * TUNING.most_product_arcs)
+            return None
+        pricing = relaxation.without(self.pricing, part)
+        guide = relaxation.guide(pricing) if self.pricing.rates or self.pricing.prices else self.guide
+        factors, bound = relaxation.factors(table, guide)
+        self._gains[part] = max(0, bound - self.guide.bound)
+        self.raise_to(bound)
+        if part is max(self._gains, key=self._merit):
+            self._favourite = {part: (factors, bound, pricing, guide)}
+        return factors, bound, pricing, guide
+
+    def _note_failure(self, part: Table | Sum, arcs: float) -> None:
+        self._growths[part] = arcs / len(self.relaxation.graph.heads), self.kept - self.guide.bound
 
     def _forecast(self, part: Table | Sum) -> float:
         """The arcs that a product is likely to need, if one has failed. Pruning since then lowers that."""
@@ -123,39 +168,20 @@ class Stage:
         )
         return growth * len(self.relaxation.graph.heads) * narrowing
 
-    def _merit(self, part: Table | Sum) -> float:
-        """What the bound would lose without the part's prices, for each of its states."""
-        relaxation, (objective, rates, prices) = self.relaxation, attrs.astuple(self.centre, recurse=False)
-        if part not in self._losses and (rates or prices):
-            rates = {place: rate for place, rate in rates.items() if relaxation.columns[place] is not part}
-            without = Pricing(objective, rates, {one: prices[one] for one in prices if one is not part})
-            self._losses[part] = max(0, relaxation.guide(self.centre).bound - relaxation.guide(without).bound)
-        return (self._losses.get(part, 0) + 1e-3 * self._scale) / _states(part)
-
-    def make_exact(self, part: Table | Sum, room: int, is_trial: bool = True) -> bool:
-        """False if the graph would have more arcs than `room`, or if a large product gains too little."""
-        relaxation, before, arcs = self.relaxation, self.guide.bound, len(self.relaxation.graph.heads)
-        table = part if isinstance(part, Table) else table_of(part, relaxation.levels, relaxation.examples)
-        product, needed = relaxation.copy(), math.inf
-        if table is not None:
-            needed = product.multiply(table, self.pricing, self.guide, self.kept, room)
-        if needed <= room:
-            product.multiplied.add(part)
-            guide = product.guide(self.pricing)
-            if (
-                is_trial
-                and needed > 2 * arcs
-                and guide.bound - before < TUNING.product_gain * self._wanted(before)
-            ):
-                needed *= TUNING.idle_product
-        relaxation.work += product.work
-        if needed > room:
-            self._growths[part] = min(needed, 1e15) / arcs, self.kept - before
+    def make_exact(self, part: Table | Sum, room: int) -> bool:
+        """False if the graph would have more arcs than `room`."""
+        relaxation = self.relaxation
+        if not (preview := self._favourite.pop(part, None) or self._preview(part)):
             return False
-        relaxation.become(product)
-        self.guide, self._pruned_gap = guide, self.kept - before
-        self.raise_to(guide.bound)
-        self.prune()
+        if (needed := relaxation.multiply(*preview, self.kept, room)) > room:
+            self._note_failure(part, needed)
+            return False
+        relaxation.multiplied.add(part)
+        is_centred, self._gains = self.centre is self.pricing, {}
+        self.pricing = relaxation.without(self.pricing, part)
+        self.centre = self.pricing if is_centred else relaxation.without(self.centre, part)
+        self.refresh()
+        self._pruned_gap = self.kept - self.guide.bound
         return True
 
     def _wanted(self, bound: float) -> float:
@@ -183,8 +209,9 @@ class Stage:
         """At one temperature, on the likeliest arcs of a large graph. Returns what smoothing may still hide."""
         relaxation, core = self.relaxation, self.relaxation
         if len(relaxation.graph.heads) > 3 * (self._core_arcs + relaxation.table_work):
+            start = relaxation.guide(self.centre)
             core, self._core_regret = relaxation.core(
-                self.centre, self._core_arcs, self._core_regret or self._scale
+                start, self._core_arcs, self._core_regret or self._scale
             )
         climb = Climb(core, self.centre, self.temperature)
         climb.run(TUNING.climb_steps, 0.01 * gap)
@@ -193,15 +220,18 @@ class Stage:
         relaxation.work += core.work * (core is not relaxation)
         slack = abs(hard - climb.value)
         if guide.bound > self.guide.bound:
-            self.pricing, self.guide = climb.pricing, guide
+            self.pricing, self.guide, self._gains, self._favourite = climb.pricing, guide, {}, {}
             self.raise_to(guide.bound)
         if hard - guide.bound >= slack and core is not relaxation:
             # These prices suit the core alone.
             self._core_arcs *= 2
             if hard - guide.bound > 5 * slack or hard == math.inf:
-                self._core_arcs *= 2
+                if guide.bound > start.bound:
+                    self.centre = climb.pricing
+                else:
+                    self._core_arcs *= 2
                 return math.inf
-        self.centre, self._losses = climb.pricing, {}
+        self.centre = climb.pricing
         self.temperature = max(self.temperature * TUNING.cooling, 1e-3 * self._scale)
         return slack
 

@@ -168,6 +168,49 @@ def add_up(totals: Any, into: Any, values: Any, taken: Any, first: int, end: int
         totals[into[entry]] += values[taken[entry]]
 
 
+class Factors(NamedTuple):
+    """A graph and a table, and the cost of finishing from each pair of a node and a state."""
+
+    graph: Graph
+    weights: Any  # by class
+    rate: float  # on charges and penalties
+    table: Tables
+    kinds: Any  # by class
+    starts: Any  # by level: where its values begin
+    values: Any  # [node, state] flattened
+
+
+def finish_pairs(factors: Factors, merged: Any, owners: Any, first: int, end: int) -> None:
+    """Fill in the values of a range of levels. A node's arcs of one kind are merged before the table is read."""
+    graph, table, values = factors.graph, factors.table, factors.values
+    for level in range(end - 1, first - 1, -1):
+        states, width = table.layout[level, 0, STATES], table.layout[level, 0, KINDS]
+        ahead, moves = table.layout[level + 1, 0, STATES], table.layout[level, 0, MOVES]
+        for node in range(graph.levels[level], graph.levels[level + 1]):
+            for arc in range(graph.offsets[node], graph.offsets[node + 1]):
+                kind, weight = factors.kinds[graph.classes[arc]], factors.weights[graph.classes[arc]]
+                if len(graph.charges):
+                    weight += factors.rate * graph.charges[arc]
+                there = factors.starts[level + 1] + (graph.heads[arc] - graph.levels[level + 1]) * ahead
+                theirs, least = values[there : there + ahead], merged[kind * ahead : (kind + 1) * ahead]
+                is_first, owners[kind] = owners[kind] != node, node
+                for state in range(ahead):
+                    through = weight + theirs[state]
+                    least[state] = through if is_first or through < least[state] else least[state]
+            here = factors.starts[level] + (node - graph.levels[level]) * states
+            own = values[here : here + states]
+            for state in range(states):
+                own[state] = math.inf
+            for arc in range(graph.offsets[node], graph.offsets[node + 1]):
+                kind = factors.kinds[graph.classes[arc]]
+                for state in range(states if owners[kind] == node else 0):
+                    move = moves + state * width + kind
+                    if table.moves[move] >= 0:
+                        through = merged[kind * ahead + table.moves[move]]
+                        own[state] = min(own[state], through + factors.rate * table.penalties[move])
+                owners[kind] = -1
+
+
 class Product(NamedTuple):
     """A graph times a table, as far as it is built."""
 
@@ -179,42 +222,31 @@ class Product(NamedTuple):
     sizes: Any  # the nodes and the arcs so far
 
 
-def multiply(
-    factor: Graph,
-    weights: Any,
-    rate: float,
-    values: Any,
-    floors: Any,
-    table: Tables,
-    kinds: Any,
-    costs: Any,
-    state_values: Any,
-    allowance: float,
-    product: Product,
-    first: int,
-    end: int,
-) -> bool:
+def multiply(factors: Factors, floors: Any, allowance: float, product: Product, first: int, end: int) -> bool:
     """Build a range of levels, with those arcs alone whose regret is within `allowance`. False if full.
 
     `floors` is by class: regret that a path with such an arc must have in other tables.
     """
+    factor, table, values, starts = factors.graph, factors.table, factors.values, factors.starts
     made, layout, mask = product.graph, table.layout, len(product.slots) - 1
     nodes, arcs = product.sizes[0], product.sizes[1]
     for level in range(first, end):
-        fresh, width, prices = nodes, layout[level, 0, KINDS], layout[level, 0, PRICES]
-        here, ahead = layout[level, 0, VALUES], layout[level + 1, 0, VALUES]
+        fresh, width = nodes, layout[level, 0, KINDS]
+        states, ahead = layout[level, 0, STATES], layout[level + 1, 0, STATES]
+        here = starts[level] - factor.levels[level] * states
+        there = starts[level + 1] - factor.levels[level + 1] * ahead
         for node in range(made.levels[level], fresh):
             tail, state = product.nodes[node], product.states[node]
-            spent = product.regrets[node] - values[tail] - state_values[here + state]
+            spent = product.regrets[node] - values[here + tail * states + state]
             for arc in range(factor.offsets[tail], factor.offsets[tail + 1]):
                 head, group = factor.heads[arc], factor.classes[arc]
-                move = layout[level, 0, MOVES] + state * width + kinds[group]
+                move = layout[level, 0, MOVES] + state * width + factors.kinds[group]
                 following = table.moves[move]
                 if following < 0:
                     continue
                 charge = table.penalties[move] + (factor.charges[arc] if len(factor.charges) else 0.0)
-                regret = spent + weights[group] + rate * charge + values[head]
-                regret += costs[prices + kinds[group]] + state_values[ahead + following]
+                regret = spent + factors.weights[group] + factors.rate * charge
+                regret += values[there + head * ahead + following]
                 if not regret + floors[group] <= allowance:
                     continue
                 if arcs == len(made.heads) or 2 * (nodes - fresh) > mask:

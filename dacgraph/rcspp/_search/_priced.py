@@ -148,9 +148,7 @@ class Priced:
         effort = max(effort, int(work / TUNING.sweep_share))
         for part in self._problem.known:
             if not stage.is_done and part not in relaxation.multiplied and not isinstance(part, Followed):
-                stage.make_exact(
-                    part, min(TUNING.most_product_arcs, 3 * len(relaxation.graph.heads)), is_trial=False
-                )
+                stage.make_exact(part, min(TUNING.most_product_arcs, 3 * len(relaxation.graph.heads)))
         stage.prune()
         stage.multiply(effort)
         stage.climb(effort)
@@ -159,12 +157,11 @@ class Priced:
 
     def _next_stage(self) -> None:
         stage, relaxation, plain = self._stage, self._relaxation, Pricing(self._stage.objective)
-        stage.refresh()
-        stage.prune(is_due=True)
+        stage.close()
         self._held.append((stage.pricing, stage.kept))
         if stage.pricing.rates or stage.pricing.prices:
             self._held.append((plain, stage.kept))
-            relaxation.multiply(None, plain, relaxation.guide(plain), stage.kept, len(relaxation.graph.heads))
+            relaxation.prune(plain, relaxation.guide(plain), stage.kept)
         self._ties.append(stage.tie)
         relaxation.hold(stage.objective, stage.kept)
         self._stage = Stage(
@@ -210,7 +207,7 @@ class Priced:
         budgets = list(enumerate(relaxation.columns))[relaxation.measures :]
         limits = [
             *self._held,
-            *((Pricing(place), one.limit) for place, one in budgets if one.overrun is None),
+            *((relaxation.sparing(place), one.limit) for place, one in budgets if one.overrun is None),
         ]
         return estimating, [(relaxation.guide(pricing), limit) for pricing, limit in limits]
 
