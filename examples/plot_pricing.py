@@ -1,74 +1,79 @@
 """
-The engine outside aviation
-===========================
+Column generation for vehicle routing
+=====================================
 
-Column generation for vehicle routing asks, again and again, for the route of least reduced cost: its length
-less the dual prices of the customers that it serves. That is a resource constrained shortest path on a graph
-with negative cycles, and `dacgraph.rcspp.shortest_path` takes it as it is.
+The master problem is a linear program that covers each customer with routes. Pricing asks, again and again,
+for routes of negative reduced cost: their length less the dual prices of the customers that they serve. That
+is an elementary shortest path with a capacity and time windows, on a graph with negative cycles. When no such
+route is left, the master's value is a lower bound on the length of any set of routes: the root bound.
 """
 
 import itertools
 import math
 
+import highspy
 import matplotlib.pyplot as plt
 import networkx as nx
+import numpy as np
 
-from dacgraph.rcspp import Budget, Elementary, TimeWindows, shortest_path
+from dacgraph.rcspp import Budget, Elementary, PreparedGraph, TimeWindows
 
-# Each customer's position, parcels, time window and dual price.
-customers = {
-    "A": ((2, 6), 2, (0, 15), 9),
-    "B": ((7, 8), 3, (10, 25), 11),
-    "C": ((11, 5), 2, (20, 35), 10),
-    "D": ((12, 9), 1, (0, 16), 7),
-    "E": ((9, 1), 3, (25, 45), 9),
-    "F": ((4, -2), 4, (30, 50), 6),
-    "G": ((-3, 4), 2, (35, 50), 5),
-    "H": ((6, 4), 4, (0, 12), 6),
-}
-position = {"depot": (0, 0), "back": (0, 0)} | {name: row[0] for name, row in customers.items()}
-windows = {name: row[2] for name, row in customers.items()} | {"back": (0, 60)}
-SERVICE_MINUTES = 2
 
-roads = nx.DiGraph()
-for tail, head in itertools.product(["depot", *customers], [*customers, "back"]):
-    if tail != head:
-        length = math.dist(position[tail], position[head])
-        _, parcels, _, price = customers.get(head, (None, 0, None, 0))
-        minutes = length + SERVICE_MINUTES * (tail in customers)
-        roads.add_edge(tail, head, reduced_cost=length - price, parcels=parcels, minutes=minutes)
+def generate_columns(stops, capacity):
+    """The root bound, and the routes that the master uses, each with its share. Stop 0 is the depot."""
+    roads = nx.DiGraph()
+    for (i, tail), (j, head) in itertools.permutations(enumerate(stops), 2):
+        length = math.floor(10 * math.hypot(tail["x"] - head["x"], tail["y"] - head["y"])) / 10
+        roads.add_edge(i, j, length=length, minutes=tail["service"] + length, load=head["demand"])
+    windows = {i: stop["window"] for i, stop in enumerate(stops)}
+    rules = [Budget("load", upper=capacity), TimeWindows("minutes", windows), Elementary()]
+    pricing = PreparedGraph(roads, 0, 0, rules, round_trip=True)
+
+    customers, master = range(1, len(stops)), highspy.Highs()
+    master.silent()
+    for _ in customers:
+        master.addRow(1, math.inf, 0, [], [])
+    routes, fresh = [], [[0, customer, 0] for customer in customers]
+    while fresh:
+        for route in fresh:
+            rows = [customer - 1 for customer in route[1:-1]]
+            master.addCol(
+                nx.path_weight(roads, route, "length"), 0, math.inf, len(rows), rows, [1] * len(rows)
+            )
+        routes += fresh
+        master.run()
+        duals = dict(zip(customers, master.getSolution().row_dual, strict=True))
+        found = pricing.shortest_path("length", prizes=duals, collect=30)
+        fresh = [one.path for one in found.collected if one.cost < -1e-6]
+    # Only a proof that no route gains makes the value a bound.
+    assert found.status == "optimal"
+    shares = zip(routes, master.getSolution().col_value, strict=True)
+    return master.getObjectiveValue(), [(route, share) for route, share in shares if share > 1e-6]
+
 
 # %%
-# Three resources make a path a route: the van holds ten parcels, each customer has a window, and none is
-# served twice. A negative cost means that the route would improve the master problem.
+# Twenty customers, each to be served within a window of 40 minutes, by vans that hold 60 parcels.
 
-clock = TimeWindows("minutes", windows)
-route = shortest_path(
-    roads, "depot", "back", "reduced_cost", resources=[Budget("parcels", upper=10), clock, Elementary()]
-)
-print(route)
+random = np.random.default_rng(11)
+stops = [{"x": 35, "y": 35, "demand": 0, "window": (0, 260), "service": 0}]
+for x, y, demand, opens in random.integers([0, 0, 5, 20], [70, 70, 20, 150], (20, 4)).tolist():
+    stops.append({"x": x, "y": y, "demand": demand, "window": (opens, opens + 40), "service": 10})
+
+bound, used = generate_columns(stops, capacity=60)
+print(f"No set of routes is shorter than {bound:.1f}.")
+for route, share in used:
+    print(f"{share:.2f} of", *route)
 
 # %%
-# A resource is an ordinary object, so it can be replayed along the route to get the timetable.
+# Where every share is 1, the routes are an optimal solution. Otherwise branching comes next.
 
-times = list(itertools.accumulate(route.arcs, clock.extend, initial=clock.start()))
-
-_, (chart, timetable) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
-places = ["depot", *customers]
-nx.draw_networkx_nodes(
-    roads, position, places, node_color="white", edgecolors="grey", node_size=800, ax=chart
-)
-nx.draw_networkx_labels(roads, position, {name: name for name in places}, font_size=9, ax=chart)
-legs = list(itertools.pairwise(route.path))
-nx.draw_networkx_edges(roads, position, legs, edge_color="#0072b2", width=2, node_size=800, ax=chart)
-chart.set(title=f"The route, of reduced cost {route.cost:.1f}", frame_on=False)
-chart.margins(0.1)
-
-stops = route.path[1:]
-opens, closes = zip(*(windows[stop] for stop in stops), strict=True)
-timetable.hlines(stops, opens, closes, linewidth=12, color="#b9d3e8", label="window")
-timetable.plot(times[1:], stops, "o-", color="#0072b2", label="the van")
-timetable.set(title="Its timetable", xlabel="minutes")
-timetable.invert_yaxis()
-timetable.legend()
+places = np.array([(stop["x"], stop["y"]) for stop in stops])
+_, chart = plt.subplots(figsize=(5.5, 5), layout="constrained")
+for route, share in used:
+    chart.plot(*places[route].T, linewidth=3 * share)
+for number, place in enumerate(places):
+    box = {"boxstyle": "circle" if number else "square", "facecolor": "white", "edgecolor": "grey"}
+    chart.annotate(number or "depot", place, ha="center", va="center", fontsize=8, bbox=box)
+chart.set(title=f"The master's routes, of length {bound:.1f}", aspect="equal")
+chart.set_axis_off()
 plt.show()
