@@ -56,7 +56,7 @@ def ours(path, cap, is_prepared=False):
         rcspp.Elementary(),
     ]
     prepared = rcspp.PreparedGraph(graph, 0, problem.end, resources)
-    prepared.shortest_path(compiled=True)
+    prepared.shortest_path(compiled=True, stop=lambda now: now.labels > 0)
 
     def search():
         graph_now = prepared if is_prepared else rcspp.PreparedGraph(graph, 0, problem.end, resources)
