@@ -41,6 +41,7 @@ class Tuning:
     idle_share: float = 0.2
     preview_share: float = 1
     decisive_share: float = 3
+    shaking_share: float = 4
     decisive: float = 0.25
     most_pairs: int = 40_000_000
     few: int = 2

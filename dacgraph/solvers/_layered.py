@@ -47,6 +47,7 @@ class Layering:
             broken_by=lambda path, minded: list(self._broken_by(problem, path, minded)),
             view=day.step,
             head_of=lambda arc: day.instance._node_name(day.dag.heads.item(arc)),
+            themes=lambda: np.where(day.groups > STAY, day.entered, -1),
             memory=self._memory,
         )
 

@@ -263,12 +263,19 @@ class Relaxation:
         self._classify([])
         return len(self.graph.heads)
 
+    def copy(self, *added: Sum) -> "Relaxation":
+        """One that has done no work, and can be pruned without a change to this."""
+        twin = copy.copy(self)
+        twin.work, twin._class_of, twin.columns = 0, self._class_of.copy(), [*self.columns, *added]
+        if added:
+            twin._classify([column.amounts for column in added])
+        return twin
+
     def core(self, guide: Guide, room: int, regret: float) -> tuple["Relaxation", float]:
         """A copy with at most `room` arcs, those nearest to the bound; and how near. `regret` is a guess."""
         core, chosen, too_much = self, regret, math.inf
         for _ in range(6):
-            trial = copy.copy(self)
-            trial.work, trial._class_of = 0, self._class_of.copy()
+            trial = self.copy()
             fits = trial.prune(Pricing(0), guide, guide.bound + regret, room) <= room
             self.work, trial.work = self.work + trial.work, 0
             if not fits:

@@ -24,7 +24,7 @@ class Stage:
         # The pricing with the best bound, and the one that the climb has come to.
         self.pricing = self.centre = Pricing(objective)
         self.bound, self.temperature = -math.inf, 0.0
-        self._pruned_gap, self._scale = math.inf, 0.0
+        self._pruned_gap, self.scale = math.inf, 0.0
         self._growths, self._gains = dict[Table | Sum, tuple[float, float]](), dict[Table | Sum, float]()
         self._favourite: dict[Table | Sum, tuple[Factors, float, Pricing, Guide]] = {}
         self.unit, self._dearest = 0.0, math.inf
@@ -39,7 +39,7 @@ class Stage:
         self._dearest = math.inf if has_any_penalty and is_charged else self._most(self.objective)
         values = np.concatenate([relaxation.amounts[:, self.objective], *self._penalties() * is_charged])
         self.unit = (self._dearest < math.inf and common_unit(values)) or 0.0
-        self._share, self._scale = 1.0, self._scale or self._typical_step()
+        self._share, self.scale = 1.0, self.scale or self._typical_step()
         self.refresh()
 
     @property
@@ -186,7 +186,7 @@ class Stage:
 
     def _wanted(self, bound: float) -> float:
         """A gain that is worth having. A poor path in hand must not make a large gain look small."""
-        return TUNING.worthy_gain * min(self.best - bound, 10 * self._scale + 0.1 * abs(bound))
+        return TUNING.worthy_gain * min(self.best - bound, 10 * self.scale + 0.1 * abs(bound))
 
     def climb(self, effort: int) -> None:
         """Improve the prices at a falling temperature. The less that gains, the less effort it gets."""
@@ -194,7 +194,7 @@ class Stage:
         self._credit += effort * self._share * TUNING.climb_share
         while not self.is_done and self._credit > 0 and self._prepare_climb():
             started, before = relaxation.work, self.guide.bound
-            slack = self._climb_once(min(self.best - self.bound, 30 * self._scale))
+            slack = self._climb_once(min(self.best - self.bound, 30 * self.scale))
             if not self.is_done:
                 self._look(relaxation.cheapest(relaxation.guide(self.centre)))
                 self.prune()
@@ -210,9 +210,7 @@ class Stage:
         relaxation, core = self.relaxation, self.relaxation
         if len(relaxation.graph.heads) > 3 * (self._core_arcs + relaxation.table_work):
             start = relaxation.guide(self.centre)
-            core, self._core_regret = relaxation.core(
-                start, self._core_arcs, self._core_regret or self._scale
-            )
+            core, self._core_regret = relaxation.core(start, self._core_arcs, self._core_regret or self.scale)
         climb = Climb(core, self.centre, self.temperature)
         climb.run(TUNING.climb_steps, 0.01 * gap)
         guide = relaxation.guide(climb.pricing)
@@ -232,14 +230,14 @@ class Stage:
                     self._core_arcs *= 2
                 return math.inf
         self.centre = climb.pricing
-        self.temperature = max(self.temperature * TUNING.cooling, 1e-3 * self._scale)
+        self.temperature = max(self.temperature * TUNING.cooling, 1e-3 * self.scale)
         return slack
 
     def _prepare_climb(self) -> bool:
         """Give each limit that can be passed a rate to start from. False if there is nothing to price."""
         relaxation, rates = self.relaxation, {}
         self.temperature = min(
-            self.temperature or TUNING.first_temperature * self._scale,
+            self.temperature or TUNING.first_temperature * self.scale,
             TUNING.blur * (self.best - self.guide.bound) / relaxation.depth,
         )
         for place, column in enumerate(relaxation.columns):
@@ -247,7 +245,7 @@ class Stage:
                 amounts = abs(relaxation.amounts[:, place])
                 if column.overrun is not None or self._most(place) > column.limit:
                     usual = amounts[amounts > 0].mean() if amounts.any() else 1
-                    rates[place] = self.centre.rates.get(place) or self._scale / usual
+                    rates[place] = self.centre.rates.get(place) or self.scale / usual
         self.centre = Pricing(self.objective, rates, self.centre.prices)
         return bool(rates or relaxation.priceable())
 

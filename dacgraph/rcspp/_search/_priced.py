@@ -24,11 +24,13 @@ from dacgraph.rcspp._monitor import StoppedError
 from dacgraph.rcspp._network import FloatArray, IntArray
 from dacgraph.rcspp._outcome import Outcome
 from dacgraph.rcspp._search._advice import advice
-from dacgraph.rcspp._search._beam import beam
+from dacgraph.rcspp._search._beam import Swept, beam
 from dacgraph.rcspp._search._following import Followed, Follower
+from dacgraph.rcspp._search._shaking import Shaker
 from dacgraph.rcspp._tuning import TUNING
 
 Part = Table | Sum | Followed
+Guides = list[tuple[Guide, float]]  # each with its ceiling
 # To the interpreter, for all the passes that even an easy problem takes.
 _SECONDS_PER_ARC = 1e-5
 
@@ -53,6 +55,7 @@ class Layered:
     broken_by: Callable[[IntArray, set[Part]], Iterable[Part]]
     view: Callable[[int], Any]  # what resources see of an arc, or `None`
     head_of: Callable[[int], Any]
+    themes: Callable[[], IntArray] | None = None  # see `Shaker`
     memory: Memory = attrs.Factory(Memory)
 
 
@@ -86,6 +89,7 @@ class Priced:
         self._relaxation = Relaxation(problem.graph, problem.levels, problem.measures, problem.charged, run)
         self._minded, self._followed, self._breaches = set[Part](), list[Followed](), Counter[Part]()
         self._best: IntArray | None = None
+        self._shaker: Shaker | None = None
         self._totals = np.full(len(problem.measures), math.inf)
         self._stage = Stage(self._relaxation, 0, math.inf, self._look)
         # From the stages that are over: the pricings that hold their measures, with the limits; and the ties.
@@ -118,6 +122,7 @@ class Priced:
     def _settle(self) -> None:
         stage, monitor, helper = self._stage, self._run.monitor, None
         width, effort, is_help_due = TUNING.first_width, TUNING.first_effort, True
+        self._shaker = None
         self._survey()
         try:
             while not stage.is_done:
@@ -152,6 +157,7 @@ class Priced:
         stage.prune()
         stage.multiply(effort)
         stage.climb(effort)
+        self._shake(effort)
         effort = int(effort * TUNING.growth)
         return min(8 * width, int(width * effort * TUNING.sweep_share) // max(1, work)), effort
 
@@ -174,19 +180,13 @@ class Priced:
 
     def _sweep(self, width: int) -> int:
         """Again and again, until the best path breaks nothing new. Returns the work of one sweep."""
-        stage, relaxation, problem, work = self._stage, self._relaxation, self._problem, 0
+        stage, relaxation, work = self._stage, self._relaxation, 0
         while not stage.is_done:
-            estimating, forbidding = self._guides()
+            estimating, forbidding = self._estimating(), self._forbidding(relaxation)
             if stage.is_done:
                 break
-            follower, before = None, relaxation.work
-            if self._followed:
-                tables, monitor = relaxation.stack.tables, self._run.monitor
-                follower = Follower(self._followed, tables, problem.view, problem.head_of, monitor)
-            ties = np.array([*self._ties, stage.tie])
-            path, totals, least_cut = beam(
-                relaxation, estimating, forbidding, ties, self._nudges(), width, follower
-            )
+            before = relaxation.work
+            path, totals, least_cut = self._beam(relaxation, estimating, forbidding, width)
             work = relaxation.work - before
             stage.raise_to(min(least_cut, totals.item(stage.objective), stage.best))
             if path is None or not self._look(path):
@@ -195,8 +195,38 @@ class Priced:
                 break
         return work
 
-    def _guides(self) -> tuple[list[tuple[Guide, float]], list[tuple[Guide, float]]]:
-        """Those that bound the objective, and those that show a limit to be out of reach."""
+    def _shake(self, effort: int) -> None:
+        """The less it finds, the less effort it gets."""
+        stage, problem, known = self._stage, self._problem, len(self._minded)
+        blind: set[Part] = {one for one in self._followed if not one.table}
+        if stage.is_done or not problem.themes or not blind:
+            return
+
+        def obeys(path: IntArray) -> bool:
+            return blind.isdisjoint(problem.broken_by(path, self._minded - blind))
+
+        shaker = self._shaker = self._shaker or Shaker(problem.themes(), stage.scale)
+        tolled, before = shaker.tolled(self._relaxation), stage.best
+        forbidding = self._forbidding(tolled)
+        while not stage.is_done and len(self._minded) == known:
+            guide = shaker.guide(tolled, stage.centre, self._best, obeys)
+            path, totals, _ = self._beam(tolled, [(guide, math.inf)], forbidding, TUNING.first_width)
+            if path is not None and not self._look(path):
+                self.offer(path, totals)
+            if tolled.work > effort * TUNING.shaking_share * shaker.share:
+                shaker.share = 1 if stage.best < before else shaker.share / 3
+                break
+        self._relaxation.work += tolled.work
+
+    def _beam(self, relaxation: Relaxation, estimating: Guides, forbidding: Guides, width: int) -> Swept:
+        problem, follower, ties = self._problem, None, np.array([*self._ties, self._stage.tie])
+        if self._followed:
+            tables, monitor = relaxation.stack.tables, self._run.monitor
+            follower = Follower(self._followed, tables, problem.view, problem.head_of, monitor)
+        return beam(relaxation, estimating, forbidding, ties, self._nudges(), width, follower)
+
+    def _estimating(self) -> Guides:
+        """Those that bound the objective."""
         stage, relaxation = self._stage, self._relaxation
         estimating = [(stage.guide, stage.ceiling)]
         if stage.centre is not stage.pricing and (stage.centre.rates or stage.centre.prices):
@@ -204,12 +234,13 @@ class Priced:
         if stage.pricing.rates or stage.pricing.prices:
             estimating.append((relaxation.guide(Pricing(stage.objective)), stage.ceiling))
             stage.raise_to(estimating[-1][0].bound)
-        budgets = list(enumerate(relaxation.columns))[relaxation.measures :]
-        limits = [
-            *self._held,
-            *((relaxation.sparing(place), one.limit) for place, one in budgets if one.overrun is None),
-        ]
-        return estimating, [(relaxation.guide(pricing), limit) for pricing, limit in limits]
+        return estimating
+
+    def _forbidding(self, relaxation: Relaxation) -> Guides:
+        """Those that show a limit to be out of reach."""
+        budgets = list(enumerate(self._relaxation.columns))[relaxation.measures :]
+        limits = [(relaxation.sparing(place), one.limit) for place, one in budgets if one.overrun is None]
+        return [(relaxation.guide(pricing), limit) for pricing, limit in [*self._held, *limits]]
 
     def _nudges(self) -> FloatArray:
         """Among labels of equal estimate, those that have spared their resources go first."""
