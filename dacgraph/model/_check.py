@@ -14,8 +14,8 @@ from dacgraph.model._instance import Instance
 from dacgraph.model._probe import looked_over
 from dacgraph.model._protocols import Rule, Violation
 from dacgraph.model._step import Step
-from dacgraph.model._values import require_known
-from dacgraph.rcspp._composite import ability, compose, describe
+from dacgraph.model._values import plan_value, require_known
+from dacgraph.rcspp._composite import ResourceError, ability, compose, describe
 
 # A configuration with the first and last period of one of its runs.
 Span = tuple[str, int, int]
@@ -83,7 +83,8 @@ def check(instance: Instance, plan: Sequence[str], resources: Iterable[Rule] = (
     00:10 quiescence: "a" returns after 1 of the 2 periods that it must rest
     """
     slips = looked_over(instance, resources := validated(instance, resources))
-    verdict = audit(instance, plan := tuple(plan), resources, past=0)
+    plan = tuple(plan) if isinstance(plan, str) else plan_value("the plan", plan)
+    verdict = audit(instance, plan, resources, past=0)
     if resources:
         slips.follow(steps_along(instance, plan))
     return verdict
@@ -125,16 +126,16 @@ def audit(instance: Instance, plan: Sequence[str], resources: Sequence[Rule], pa
     violations += early_returns(runs, lambda _: instance.quiescence)
     steps = steps_of(instance, plan, excess, prices) if resources else []
     for rule in resources:
-        if permanence_of := ability(rule, "permanence_of"):
+        if permanence_of := ability(rule, "as_permanence"):
             violations += _short_runs(runs, permanence_of)
-        elif quiescence_of := ability(rule, "quiescence_of"):
+        elif quiescence_of := ability(rule, "as_quiescence"):
             violations += early_returns(runs, quiescence_of)
         else:
             own_words = ability(rule, "violations")
             if not own_words or ability(rule, "penalty") or ability(rule, "final_penalty"):
                 replay = Replay(rule, steps)
                 cost += replay.penalty
-            violations += own_words(instance, plan) if own_words else replay.violations
+            violations += _checked(rule, own_words(instance, plan)) if own_words else replay.violations
     sectors = instance.sectors
     return Verdict(
         cost=cost if has_cost else None,
@@ -147,6 +148,15 @@ def audit(instance: Instance, plan: Sequence[str], resources: Sequence[Rule], pa
         else None,
         instance=instance,
     )
+
+
+def _checked(rule: Rule, violations: Any) -> list[Violation]:
+    found = list(violations) if isinstance(violations, Iterable) else [violations]
+    if not isinstance(violations, Iterable) or not all(hasattr(one, "period") for one in found):
+        raise ResourceError(
+            f"{describe(rule)}.violations() gave {found[0]!r}: yield a dacgraph.Violation for each breach"
+        )
+    return found
 
 
 def spans(plan: Iterable[str]) -> list[Span]:

@@ -205,7 +205,7 @@ class Instance:
             name=name,
             period_minutes=period_minutes,
             sectors=None if sectors is None else MappingProxyType(_values.sector_lists(sectors, self.excess)),
-            deviation=None if deviation is None else self._checked_deviation(deviation),
+            deviation=_values.deviation_table(deviation, self.configurations, self._excess_table),
             ranking=_values.checked_ranking(ranking, sectors is not None),
         )
 
@@ -217,16 +217,6 @@ class Instance:
             demand=_values.sector_table("demand", demand, self.sectors, self.periods),
             capacity=_values.sector_table("capacity", capacity, self.sectors, self.periods),
         )
-
-    def _checked_deviation(self, deviation: Table) -> Mapping[str, FloatArray]:
-        _values.require_same_names("deviation", deviation, self.excess)
-        table = _values.number_table("deviation", deviation, self.configurations, self.periods)
-        for number, period in np.argwhere(np.isnan(table) & ~np.isnan(self._excess_table))[:1].tolist():
-            raise InputError(
-                f'deviation of "{self.configurations[number]}", period {period + 1}: '
-                "a number is needed, because the configuration is available"
-            )
-        return MappingProxyType(dict(zip(self.configurations, table, strict=True)))
 
     def replace(self, **changes: Any) -> Self:
         """A copy with other values for some of the constructor's parameters.

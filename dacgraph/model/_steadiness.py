@@ -94,7 +94,7 @@ class Permanence(_PeriodsRule):
         """Nothing is owed."""
         return 0
 
-    def permanence_of(self, configuration: str) -> int:
+    def as_permanence(self, configuration: str) -> int:
         """The fewest periods in one of its runs. A rule with this method asks nothing else."""
         return self.by_configuration.get(configuration, self.periods)
 
@@ -169,7 +169,7 @@ class Quiescence(_PeriodsRule):
         """Nothing is barred."""
         return ()
 
-    def quiescence_of(self, configuration: str) -> int:
+    def as_quiescence(self, configuration: str) -> int:
         """The fewest periods between two of its runs. A rule with this method asks nothing else."""
         return self.by_configuration.get(configuration, self.periods)
 

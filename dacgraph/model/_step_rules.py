@@ -7,6 +7,7 @@ import attrs
 
 from dacgraph._errors import InputError
 from dacgraph.model._step import Step
+from dacgraph.rcspp._misreadings import NO_VERDICT, is_no_verdict
 
 
 class Stateless:
@@ -59,7 +60,10 @@ class StepFilter(Stateless):
 
     def extend(self, state: tuple[()], step: Any) -> tuple[()] | None:
         """Refuse a step that is not allowed."""
-        return state if self.allows(step) else None
+        verdict = self.allows(step)
+        if type(verdict) is not bool and is_no_verdict(verdict):
+            raise TypeError(f"its function gave {NO_VERDICT}")
+        return state if verdict else None
 
 
 @final

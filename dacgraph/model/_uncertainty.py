@@ -76,7 +76,7 @@ class Gamma:
         """Larger deviations are paid for already, so later ones add less."""
         return len(largest) >= len(other) and all(map(operator.ge, largest, other))
 
-    def largest_deviations(self, instance: Instance) -> tuple[int, Mapping[str, FloatArray]]:
+    def as_gamma(self, instance: Instance) -> tuple[int, Mapping[str, FloatArray]]:
         """How many count, and of which table. A rule with this method charges their sum, and does no more."""
         return self.count, _deviation_of(instance)
 

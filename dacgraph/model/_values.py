@@ -38,6 +38,14 @@ def cost_value(name: str, value: Any) -> float:
     return float(value)
 
 
+def plan_value(name: str, plan: Any) -> tuple[str, ...]:
+    """`plan` as a tuple, if it can be one. Its names are not looked at."""
+    if isinstance(plan, str) or not isinstance(plan, Iterable):
+        advice = ": give its .plan" if hasattr(plan, "plan") else ""
+        raise InputError(f"{name} must be a list with a configuration for each period, not {plan!r}{advice}")
+    return tuple(str(one) if isinstance(one, np.str_) else one for one in plan)
+
+
 def require_known(place: str, name: object, configurations: Collection[str]) -> None:
     if not isinstance(name, str) or name not in configurations:
         raise InputError(f'{place}: no configuration "{name}".{did_you_mean(name, configurations)}')
@@ -141,6 +149,21 @@ def _number_row(title: str, row: Any) -> FloatArray:
 
 
 _PLAIN = {int, float, type(None)}
+
+
+def deviation_table(
+    deviation: Table | None, names: Sequence[str], excess: FloatArray
+) -> Mapping[str, FloatArray] | None:
+    if deviation is None:
+        return None
+    require_same_names("deviation", deviation, dict.fromkeys(names))
+    table = number_table("deviation", deviation, names, excess.shape[1])
+    for number, period in np.argwhere(np.isnan(table) & ~np.isnan(excess))[:1].tolist():
+        raise InputError(
+            f'deviation of "{names[number]}", period {period + 1}: '
+            "a number is needed, because the configuration is available"
+        )
+    return MappingProxyType(dict(zip(names, table, strict=True)))
 
 
 def require_rows(title: str, rows: object) -> None:

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping
 from types import CodeType
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from dacgraph._errors import nearest
 
 # By optional method: its number of arguments, and what else an author might call it.
@@ -23,6 +25,14 @@ _LIKENESS = 0.75
 _CONSTANTS = ("LOAD_CONST", "RETURN_CONST")
 # A return from within a loop drops the iterator first.
 _PARTS_OF_A_RETURN = ("POP_TOP", "RETURN_VALUE")
+NO_VERDICT = "several tests or a function, which count as true whatever they say. Is all() or a call missing?"
+
+
+def is_no_verdict(answer: object) -> bool:
+    """Whether the answer to a question of yes or no is true only by accident."""
+    if isinstance(answer, list | tuple):
+        return bool(answer) and all(isinstance(part, bool | np.bool_) for part in answer)
+    return isinstance(answer, Iterator) or inspect.isroutine(answer)
 
 
 def misnamed(resource: object, abilities: Abilities) -> Iterator[tuple[str, str]]:

@@ -18,7 +18,14 @@ import numpy as np
 
 from dacgraph._errors import warn
 from dacgraph.rcspp._composite import ResourceError, ability, blame, compose, describe, is_ours, misplaced
-from dacgraph.rcspp._misreadings import ENGINE_ABILITIES, Abilities, misnamed, returns_of
+from dacgraph.rcspp._misreadings import (
+    ENGINE_ABILITIES,
+    NO_VERDICT,
+    Abilities,
+    is_no_verdict,
+    misnamed,
+    returns_of,
+)
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import Network
 from dacgraph.rcspp._outcome import Outcome
@@ -164,7 +171,11 @@ def _seen_by_leaf(resource: Any, walk: Walk) -> Iterator[Walk]:
     if not hasattr(type(resource), "_seen_by_rule"):
         yield walk
         return
-    for seen in resource._seen_by_rule(walk):
+    try:
+        walks = list(resource._seen_by_rule(walk))
+    except AttributeError as error:
+        raise blame(resource, "extend", error) from error
+    for seen in walks:
         yield from _seen_by_leaf(resource.rule, seen)
 
 
@@ -199,6 +210,11 @@ class _Watch:
     def findings(self) -> Iterator[str]:
         if self._gave_false and not self._means_false():
             yield "extend() returned False, which is a state like any other. Return None to forbid."
+        if any(map(_is_endless, self._states)) and not self._means_infinity():
+            yield "extend() returned inf or nan, which is a state like any other. Return None to forbid."
+        for method, count in (("dominates", 2), ("accepts", 1)):
+            if self._gives_no_verdict(method, count):
+                yield f"{method}() returned {NO_VERDICT}"
         if self._wavered:
             yield "extend() gave two answers for one state and step. Keep what changes in the state."
         if self._compares_by_number():
@@ -228,6 +244,17 @@ class _Watch:
                     return True
         return False
 
+    def _gives_no_verdict(self, method: str, count: int) -> bool:
+        with contextlib.suppress(Exception):  # the search names a method that fails
+            ask = getattr(self._resource, method)
+            return any(is_no_verdict(ask(*[state] * count)) for state in self._states[:WALK_LENGTH])
+        return False
+
+    def _means_infinity(self) -> bool:
+        can_forbid = None in returns_of(self._resource.extend).literals or type(None) in self._kinds
+        is_judged = any(ability(self._resource, method) for method in _JUDGES)
+        return can_forbid or is_judged or _is_endless(self._resource.start())
+
     def _means_false(self) -> bool:
         """Whether the resource has another way to say no, and may well keep a flag."""
         literals = returns_of(self._resource.extend).literals
@@ -236,6 +263,10 @@ class _Watch:
             return False
         is_judged = any(ability(self._resource, method) for method in _JUDGES)
         return None in literals or type(None) in self._kinds or (is_judged and self._kinds == {bool})
+
+
+def _is_endless(state: Any) -> bool:
+    return isinstance(state, float) and not math.isfinite(state)
 
 
 class _MutatedError(Exception):

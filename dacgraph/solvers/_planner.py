@@ -11,6 +11,7 @@ from dacgraph.model._instance import Instance
 from dacgraph.model._probe import looked_over
 from dacgraph.model._protocols import Plan, Rule
 from dacgraph.model._result import Result
+from dacgraph.model._values import plan_value
 from dacgraph.rcspp._composite import ResourceError, ability
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._outcome import Outcome
@@ -41,8 +42,8 @@ class Planner:
         self._slips = looked_over(instance, self._resources)
         hints = () if start is None else (self._checked_start(start),)
         others = list(self._resources)
-        places = [place for place, rule in enumerate(others) if ability(rule, "largest_deviations")]
-        self._uncertain = others.pop(places[0]).largest_deviations(instance) if places else None  # type: ignore[attr-defined]
+        places = [place for place, rule in enumerate(others) if ability(rule, "as_gamma")]
+        self._uncertain = others.pop(places[0]).as_gamma(instance) if places else None  # type: ignore[attr-defined]
         self._method = method_for(method, **options)
         # A dominance of the user's may speak of any rule's state.
         folds = options["dominance"] is None
@@ -104,11 +105,7 @@ class Planner:
 
     def _checked_start(self, start: Sequence[str]) -> Plan:
         """As a plan of the problem."""
-        if isinstance(start, str) or not isinstance(start, Iterable):
-            raise InputError(
-                f"{parameter('start')} must be a list with a configuration for each period, not {start!r}"
-            )
-        plan, now = tuple(start), len(self._past)
+        plan, now = plan_value(parameter("start"), start), len(self._past)
         if plan[:now] != self._past:
             raise InputError(f"{parameter('start')} must begin with the past")
         for broken in audit(self._instance, plan, self._resources, now).violations:

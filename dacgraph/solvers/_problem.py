@@ -180,7 +180,7 @@ def problem_of(
 
 def is_steadiness(rule: Rule) -> bool:
     """Whether the rule is a permanence or a quiescence, which every method keeps by itself."""
-    return bool(ability(rule, "permanence_of") or ability(rule, "quiescence_of"))
+    return bool(ability(rule, "as_permanence") or ability(rule, "as_quiescence"))
 
 
 def _folded(tables: DayTables, piece: Piece) -> FloatArray | ArcBudget | Piece:
@@ -202,7 +202,7 @@ def _folded(tables: DayTables, piece: Piece) -> FloatArray | ArcBudget | Piece:
 def _longest(instance: Instance, rule: str, resources: Sequence[Rule]) -> dict[str, Any]:
     own, readers = (
         getattr(instance, rule),
-        list(filter(None, (ability(one, f"{rule}_of") for one in resources))),
+        list(filter(None, (ability(one, f"as_{rule}") for one in resources))),
     )
     if not readers:
         return {"periods": own}

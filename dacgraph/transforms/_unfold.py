@@ -116,14 +116,14 @@ def _tables(day: DayLayers, rules: Sequence[Rule]) -> list[Table]:
     instance, learned = day.instance, DayTables(day, Monitor())
 
     def lengths(kind: str) -> IntArray:
-        own, readers = getattr(instance, kind), [ability(rule, f"{kind}_of") for rule in rules]
+        own, readers = getattr(instance, kind), [ability(rule, f"as_{kind}") for rule in rules]
         longest = (max([own, *(read(name) for read in readers if read)]) for name in instance.configurations)
         return np.array([min(length, instance.periods) for length in longest])
 
     permanence, quiescence = lengths("permanence"), lengths("quiescence")
     tables = [day.permanence(permanence, "permanence")]
     for rule in rules:
-        if not (ability(rule, "permanence_of") or ability(rule, "quiescence_of")):
+        if not (ability(rule, "as_permanence") or ability(rule, "as_quiescence")):
             tables += _required(learned.every_table(rule), describe(rule))
     if quiescence.max() > permanence.min():
         for family in learned.quiescence(quiescence):

@@ -1,6 +1,7 @@
 """A slip in a user's rule is named, wherever the rule is used; and ordinary code raises no alarm."""
 
 import functools
+import math
 import re
 import warnings
 from dataclasses import dataclass
@@ -85,6 +86,8 @@ SLIPS = {
         "Return None to forbid",
     ),
     "False": ({"extend": lambda self, n, step: n + 1 if n < 1 else False}, "Return None to forbid"),
+    "infinity": ({"extend": lambda self, n, step: math.inf if step.cost else n}, "Return None to forbid"),
+    "no all": ({"accepts": lambda self, state: (one > 1 for one in [state])}, r"Is all\(\)"),
     "one return": ({"extend": forgets_one_return}, "Is a return missing"),
 }
 
@@ -115,6 +118,8 @@ def test_a_comparison_or_a_penalty_of_the_wrong_type_is_named(door):
         DOORS[door](rule(dominates=forgets_to_compare))
     with pytest.warns(InputWarning, match="Return a comparison"):
         DOORS[door](rule(extend=lambda self, n, step: n + 1, dominates=lambda self, one, other: other - one))
+    with pytest.warns(InputWarning, match=r"dominates\(\) returned several tests"):
+        DOORS[door](rule(dominates=lambda self, one, other: [one <= other, other <= one]))
     with pytest.raises(ResourceError, match=r"not None\. Is a return missing"):
         DOORS[door](rule(penalty=lambda self, state, step: None))
 
@@ -174,6 +179,8 @@ class Lazy:
     [
         Ordinary(),
         rule(extend=falls_off_to_forbid),
+        rule(extend=lambda self, n, step: math.inf if step.cost else n, accepts=lambda self, n: n < 1),
+        StepFilter(lambda step: [step.cost]),
         rule(extend=lambda self, n, step: None if n > 1 else step.cost > 0 and n + 1),
         rule(penalty=lambda self, state, step: 1, penalties=lambda self, state, step: 2),
     ],
@@ -242,10 +249,48 @@ def test_a_rule_in_the_wrong_place_is_told_the_right_one(method, resource, advic
         dacgraph.solve(DAY, [resource], method=method)
 
 
-@pytest.mark.parametrize("resource", [dacgraph.MaxSwitches(1), StepFilter(lambda step: step.period)])
+@pytest.mark.parametrize(
+    "resource",
+    [dacgraph.MaxSwitches(1), StepFilter(lambda step: step.period), EachSector(rule()), During(rule(), 1, 2)],
+)
 def test_a_days_rule_in_the_engine_is_told_so(resource):
     with pytest.raises(ResourceError, match=r"is for dacgraph\.solve"):
         shortest_path(GRAPH, *ENDS, resources=[resource])
+
+
+@pytest.mark.parametrize("door", ["solve", "dom1", "in a part", "engine", "check"])
+@pytest.mark.parametrize(
+    "allows", [lambda step: map(bool, [0]), lambda step: [step.cost < 0], lambda step: step.cost.is_integer]
+)
+def test_a_filter_that_is_true_by_accident_is_refused(door, allows):
+    with pytest.raises(ResourceError, match=r"Is all\(\) or a call missing"):
+        DOORS[door](StepFilter(allows))
+
+
+@pytest.mark.parametrize("given", [None, ["too long"]])
+def test_violations_of_the_wrong_kind_are_named(given):
+    with pytest.raises(ResourceError, match=r"Mine\.violations\(\) gave"):
+        dacgraph.check(DAY, "aaa", [rule(violations=lambda self, instance, plan: given)])
+
+
+@pytest.mark.parametrize("helper", ["permanence_of", "quiescence_of", "largest_deviations", "_after"])
+def test_a_helper_does_not_stand_in_for_its_rule(helper):
+    def extend(self, state, step):
+        return None if step.is_switch else state
+
+    steady = rule(extend=extend, **{helper: lambda self, name: 1})
+    assert dacgraph.solve(DAY, [steady], past=["a"], compiled=False).cost == 5
+
+
+def test_a_result_in_place_of_its_plan_is_named():
+    result = dacgraph.solve(DAY)
+    for ask in (
+        lambda: dacgraph.check(DAY, result),
+        lambda: dacgraph.solve(DAY, start=result),
+        lambda: dacgraph.solve(DAY, past=result),
+    ):
+        with pytest.raises(dacgraph.InputError, match=r"give its \.plan"):
+            ask()
 
 
 def test_lambdas_are_told_apart_by_their_lines():

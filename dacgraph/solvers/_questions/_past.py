@@ -10,21 +10,19 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from dacgraph._errors import InputError
+from dacgraph._errors import InputError, parameter
 from dacgraph.model._check import Replay, spans, steps_along
 from dacgraph.model._instance import Instance
 from dacgraph.model._pieces import pieces_of
 from dacgraph.model._protocols import Plan, Rule
 from dacgraph.model._step import Step
-from dacgraph.model._values import Transition, require_known
+from dacgraph.model._values import Transition, plan_value, require_known
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.solvers._problem import Problem, is_steadiness, problem_of
 
 
 def checked_past(instance: Instance, past: Sequence[str]) -> Plan:
-    if isinstance(past, str):
-        raise InputError(f'past must be a list with a configuration for each period so far, not "{past}"')
-    past = tuple(past)
+    past = plan_value(parameter("past"), past)
     if len(past) >= instance.periods:
         raise InputError(
             f"the past has {len(past)} of the day's {instance.periods} periods, so none is left to plan"
