@@ -19,6 +19,9 @@ _DAY, _HOUR = DAY * SECOND, 3600 * SECOND
 # name may be the id of one flight, whose track can have holes of hours.
 _CALLSIGN_ABSENCE, _OVERNIGHT_ABSENCE, _ABSENCE = 3 * _HOUR, 6 * _HOUR, 9 * _HOUR
 _CALLSIGN = re.compile(r"[A-Z]{2,3} ?\d[A-Z\d]{0,3}", re.IGNORECASE)
+# A registration, a transponder's address or an unusual callsign, each of which names many flights.
+_AIRCRAFT = re.compile(r"[A-Z\d]{1,2}-[A-Z]{3,4}|N\d+[A-Z]+|(?!\d+$)[\da-f]{6}|[A-Z]{3}[A-Z\d]{2,5}")
+_NO_NAME = re.compile(r"#.*[!?A]|n/?a|nan|null|none|unknown|[-?]+", re.IGNORECASE)
 _ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
 # Times that were rounded to the minute may overlap by so much.
 _SLACK = 60 * SECOND
@@ -45,8 +48,11 @@ def read_traffic(table: Table, catalogue: Catalogue, date_order: DateOrder | Non
     is_new = starts_a_group(name)
     is_new[_returns(distinct, name, entry, exit)] = True
 
+    is_same = ~is_new[1:]
+    repeated, away = name[1:][is_same], (entry[1:] - exit[:-1])[is_same]
+    _report_shared_names(table.source, distinct, repeated, repeated[away > _CALLSIGN_ABSENCE])
     overlap = np.minimum(exit[1:], exit[:-1]) - entry[1:]
-    twice = np.flatnonzero(~is_new[1:] & (overlap > _SLACK) & (sector[1:] != sector[:-1]))
+    twice = np.flatnonzero(is_same & (overlap > _SLACK) & (sector[1:] != sector[:-1]))
     if not report_rounded_ids(table.source, distinct) and len(twice):
         first, second = sorted(order[twice[0] : twice[0] + 2].tolist())
         warn(
@@ -67,6 +73,20 @@ def report_rounded_ids(source: str, names: Iterable[str]) -> bool:
             " that share an id count as one, so the demand is too low. Export the ids again, as text."
         )
     return bool(rounded)
+
+
+def _report_shared_names(source: str, names: Sequence[str], repeated: Integers, absent: Integers) -> None:
+    """Warn of names whose rows count as one flight, and may well be of several."""
+    if stand_ins := set(filter(_NO_NAME.fullmatch, map(names.__getitem__, np.unique(repeated).tolist()))):
+        warn(
+            f"{source}: {quoted(stand_ins)} seems to stand for a missing flight id. Flights that share a name"
+            " count as one, so give each its own."
+        )
+    if doubtful := {names[code] for code in absent if _AIRCRAFT.fullmatch(names[code])} - stand_ins:
+        warn(
+            f"{source}: flight {quoted(doubtful)} comes back after more than {_CALLSIGN_ABSENCE // _HOUR}"
+            " hours, and counts as one flight. If it flew again, give each flight its own name."
+        )
 
 
 def _times(table: Table, date_order: DateOrder | None) -> tuple[Integers, Integers, bool]:

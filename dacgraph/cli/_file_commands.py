@@ -21,7 +21,10 @@ from dacgraph.io._heights import Unit
 from dacgraph.model import Instance
 
 _FORMATS = "Its ending gives the format: .json, .json.gz, .graphml, .mps or .lp."
-_TRAFFIC = Option(metavar="FILE", help="Trajectories: so6, JSON, CSV or Parquet, zipped or not. Repeatable.")
+_TRAFFIC = Option(
+    metavar="FILE",
+    help="Trajectories: so6, JSON, CSV or Parquet, or a folder or archive of them. Repeatable.",
+)
 _FOLDER = output_option("FOLDER", "The airspace folder to write.")
 
 

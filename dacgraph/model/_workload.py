@@ -21,6 +21,7 @@ from dacgraph.rcspp._composite import ability
 
 # In floating point 1.15 * 20 is less than 23.
 _ROUNDING = 1 + 1e-12
+_MOST_CONFIGURATIONS_BY_SECTOR = 100
 
 
 class _FromPart(abc.ABC):
@@ -186,6 +187,20 @@ def _imbalance(step: Step) -> float:
     return max(loads) - min(loads) if loads else 0.0
 
 
+@attrs.frozen
+class _OpeningCost:
+    cost: float
+
+    def start(self) -> tuple[()]:
+        return ()
+
+    def extend(self, state: tuple[()], step: SectorStep) -> tuple[()]:
+        return state
+
+    def penalty(self, state: tuple[()], step: SectorStep) -> float:
+        return self.cost * step.demand if step.is_open and not step.was_open and step.period > 1 else 0.0
+
+
 @final
 @attrs.frozen
 class SwitchLoadCost(_FromPart):
@@ -206,6 +221,11 @@ class SwitchLoadCost(_FromPart):
 
     def _part(self) -> Rule:
         return StepCost(lambda step: self.cost * sum(map(step.demand.__getitem__, step.opened)))
+
+    def as_parts(self, instance: Instance) -> list[Rule]:
+        """The same cost by sector, which takes far fewer calls, unless there are too many to follow."""
+        is_small = len(instance.configurations) <= _MOST_CONFIGURATIONS_BY_SECTOR
+        return [EachSector(_OpeningCost(self.cost)) if is_small else self._part()]
 
     def validate(self, instance: Instance) -> None:
         """Refuse an instance without each sector's demand."""

@@ -157,6 +157,7 @@ def test_given_demand_refuses_the_options_of_crossings(option):
         ("AIR1", "05:00", 2),
         ("BA123", "05:00", 2),
         ("F1", "09:00", 1),
+        ("198988", "09:00", 1),
         ("F1", "12:00", 2),
     ],
 )
@@ -176,6 +177,18 @@ def test_a_name_that_stays_away_long_comes_back_as_another_flight(name, again, f
 def test_flights_that_share_a_name_are_reported(name, message):
     with pytest.warns(InputWarning, match=message):
         centre(crossings=[crossing(name, "A", "10:00", "10:10"), crossing(name, "B", "10:05", "10:15")])
+
+
+@pytest.mark.parametrize(
+    ("name", "again", "message"),
+    [
+        *((name, "01:30", "stand for a missing flight id") for name in ("#N/A", "#REF!", "NULL", "-")),
+        *((name, "06:00", "comes back after more than 3 hours") for name in ("D-ABCD", "4b1805", "HELI1")),
+    ],
+)
+def test_rows_that_may_be_of_several_flights_are_reported(name, again, message):
+    with pytest.warns(InputWarning, match=message):
+        centre(crossings=[crossing(name, "A", "01:00", "01:10"), crossing(name, "B", again, again)])
 
 
 @pytest.mark.filterwarnings("error")

@@ -289,6 +289,15 @@ def test_a_position_that_opensky_repeats_keeps_no_flight_in_a_sector(tmp_path):
     assert imported.left_out == {"rows that repeat an old position": 1}
 
 
+def test_a_folder_of_files_and_archives_is_read_whole(tmp_path):
+    (hours := tmp_path / "hours").mkdir()
+    (hours / "09.csv").write_text(COUNTED[:4].to_csv())
+    (hours / "10.csv.tar").write_bytes(tarred(a_csv=OPENSKY[4:].to_csv().encode()))
+    (hours / "11.xlsx").write_bytes(b"?")
+    with pytest.warns(InputWarning, match='"11.xlsx" is not read'):
+        assert crossings(import_north(tmp_path, traffic=hours)) == CROSSINGS
+
+
 def test_a_flight_goes_on_in_the_next_file_and_kinds_of_file_mix(tmp_path):
     files = {"a.csv": COUNTED[:4].to_csv(), "b.csv": OPENSKY[4:].to_csv()}
     paths = [tmp_path / name for name in files]

@@ -71,28 +71,31 @@ def read_flights(
 
 
 def _inputs(traffic: Any, limits: Limits) -> Iterator[Any]:
-    """Each DataFrame and file, and each file of an archive."""
+    """Each DataFrame and file, and each file of a folder or an archive."""
     for each in traffic if isinstance(traffic, list | tuple | set | Iterator) else [traffic]:
         if hasattr(each, "columns"):
             yield each
         elif not isinstance(each, str | os.PathLike):
             raise InputError(f"traffic: give a file or a pandas DataFrame, not {type(each).__name__}")
-        elif is_archive(path := Path(each)):
+        elif is_archive(path := Path(each)) or path.is_dir():
             yield from _traffic_in(path, limits)
         else:
             yield path
 
 
-def _traffic_in(archive: Path, limits: Limits) -> list[Path]:
+def _traffic_in(folder: Path, limits: Limits) -> list[Path]:
     notes = ("readme", "license", "licence")
-    files = [file for file in files_in(archive, limits) if not file.name.lower().startswith(notes)]
+    files = [file for file in files_in(folder, limits) if not file.name.lower().startswith(notes)]
+    # OpenSky gives each hour as an archive.
+    inner = [file for file in files if is_archive(file) and file.is_file()]
+    files = [file for file in files if file not in inner]
     known = [file for file in files if _suffix(file) in _SO6 + _JSON + _CSV + _PARQUET]
     unread = quoted([file.name for file in files if file not in known])
-    if not known:
-        raise InputError(f"{archive}: no .so6, .json, .csv or .parquet file. It has {unread or 'nothing'}.")
+    if not known and not inner:
+        raise InputError(f"{folder}: no .so6, .json, .csv or .parquet file. It has {unread or 'nothing'}.")
     if unread:
-        warn(f"{archive}: {unread} is not read, since it is no .so6, .json, .csv or .parquet file")
-    return known
+        warn(f"{folder}: {unread} is not read, since it is no .so6, .json, .csv or .parquet file")
+    return known + [file for archive in inner for file in _traffic_in(archive, limits)]
 
 
 def _suffix(path: Path) -> str:
