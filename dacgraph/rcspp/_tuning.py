@@ -42,6 +42,7 @@ class Tuning:
     preview_share: float = 1
     decisive_share: float = 3
     shaking_share: float = 4
+    climb_work: int = 200_000_000
     decisive: float = 0.25
     most_pairs: int = 40_000_000
     few: int = 2

@@ -64,12 +64,14 @@ class Climb:
             {table: prices[table] for table in self._priced},
         )
 
-    def run(self, steps: int, enough: float) -> int:
+    def run(self, steps: int, enough: float, most_work: float) -> int:
         """Climb until five steps gain less than `enough`, and say how many were taken."""
         history = deque[tuple[FloatArray, FloatArray, float]](maxlen=_MEMORY)
         values, count = [self._point.value], len(self._limited)
         for step in range(steps):
             here = self._point
+            if step >= 3 and self._relaxation.work > most_work:
+                return step
             if not math.isfinite(here.value) or (step >= 5 and values[-1] - values[-6] < enough):
                 return step
             direction = _direction(here.gradient, self._scales(here), history)

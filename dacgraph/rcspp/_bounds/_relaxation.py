@@ -48,6 +48,7 @@ class Guide:
     credit: float
     bound: float
     doubt: float  # the most that rounding may have added to an estimate
+    paired: tuple[Table, Factors] | None = None  # a table that it holds exactly, and its values with that
 
 
 class Relaxation:

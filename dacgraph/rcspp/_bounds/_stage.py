@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+import attrs
 import numpy as np
 
 from dacgraph.rcspp._bounds._climbing import Climb
@@ -27,6 +28,7 @@ class Stage:
         self._pruned_gap, self.scale = math.inf, 0.0
         self._growths, self._gains = dict[Table | Sum, tuple[float, float]](), dict[Table | Sum, float]()
         self._favourite: dict[Table | Sum, tuple[Factors, float, Pricing, Guide]] = {}
+        self._lead: Table | None = None
         self.unit, self._dearest = 0.0, math.inf
         # The part of each round's effort that climbing gets, and what it has overdrawn.
         self._share, self._credit = 1.0, 0.0
@@ -112,7 +114,9 @@ class Stage:
                     if arcs * _states(part) / 4 > most_work - relaxation.work:
                         break
                     self._preview(part)
-            options = [one for one in options if one in self._gains]
+            options = [
+                one for one in options if one in self._gains and (isinstance(one, Sum) or one.is_exact)
+            ]
             if self.is_done or not options:
                 return
             part = max(options, key=self._merit)
@@ -126,6 +130,17 @@ class Stage:
         if gaining := [part for part, gain in self._gains.items() if gain > 0]:
             self.make_exact(max(gaining, key=self._gains.__getitem__), 2 * len(self.relaxation.graph.heads))
         self.prune(is_due=True)
+
+    def paired(self, effort: int) -> Guide | None:
+        """A guide that holds exactly the table that gained most, of those that the graph does not hold."""
+        relaxation, lead = self.relaxation, self._lead
+        if lead is None or lead in relaxation.multiplied or relaxation.pairs_with(lead.automaton)[1] > effort:
+            return None
+        if not (preview := self._favourite.get(lead) or self._preview(lead)):
+            return None
+        factors, bound, _, guide = preview
+        doubt = guide.doubt + 2.0**-52 * relaxation.depth * abs(factors.values.item(0))
+        return attrs.evolve(guide, bound=bound, doubt=doubt, paired=(lead, factors))
 
     def _merit(self, part: Table | Sum) -> float:
         return self._gains[part] / math.log(2 + _states(part))
@@ -153,6 +168,10 @@ class Stage:
         factors, bound = relaxation.factors(table, guide)
         self._gains[part] = max(0, bound - self.guide.bound)
         self.raise_to(bound)
+        if isinstance(part, Table) and (gain := self._gains[part] + (not part.is_exact) * math.ulp(1)) > 0:
+            is_stale = self._lead not in self._gains and (self._lead is None or self._lead.is_exact)
+            if is_stale or gain > self._gains.get(self._lead, math.inf):
+                self._lead = part
         if part is max(self._gains, key=self._merit):
             self._favourite = {part: (factors, bound, pricing, guide)}
         return factors, bound, pricing, guide
@@ -212,7 +231,7 @@ class Stage:
             start = relaxation.guide(self.centre)
             core, self._core_regret = relaxation.core(start, self._core_arcs, self._core_regret or self.scale)
         climb = Climb(core, self.centre, self.temperature)
-        climb.run(TUNING.climb_steps, 0.01 * gap)
+        climb.run(TUNING.climb_steps, 0.01 * gap, core.work + max(TUNING.climb_work, 2 * self._credit))
         guide = relaxation.guide(climb.pricing)
         hard = guide.bound if core is relaxation else core.guide(climb.pricing).bound
         relaxation.work += core.work * (core is not relaxation)

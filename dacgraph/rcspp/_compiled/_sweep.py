@@ -40,6 +40,10 @@ class Guides(NamedTuple):
     estimating: int  # the guides before this one bound the objective, and the others only forbid
     weights: Any  # by class: the first guide's
     nudges: Any  # by sum: what orders ties
+    paired: int  # the guide, or -1, whose values are by node and state of one table, as in `Factors`
+    pair_table: int
+    pair_starts: Any
+    pair_values: Any
 
 
 class Labels(NamedTuple):
@@ -171,9 +175,15 @@ def appraise(rules: Rules, guides: Guides, sweep: Sweep, child: int) -> bool:
                 rules.tables.layout[ahead, table, VALUES] + made.states[child, table], row
             ]
         totals[row] = total
-    estimate = -math.inf
+    estimate, node = -math.inf, made.nodes[child]
     for guide in range(len(guides.rows)):
-        value = guides.constants[guide] + guides.values[made.nodes[child], guide] + totals[guides.rows[guide]]
+        value = guides.values[node, guide]
+        if guide == guides.paired:
+            row = (node - rules.graph.levels[ahead]) * rules.tables.layout[ahead, guides.pair_table, STATES]
+            value = guides.pair_values[
+                guides.pair_starts[ahead] + row + made.states[child, guides.pair_table]
+            ]
+        value += guides.constants[guide] + totals[guides.rows[guide]]
         for column in range(len(rules.limits)):
             value += guides.rates[guide, column] * made.sums[child, column]
         if value > guides.ceilings[guide]:

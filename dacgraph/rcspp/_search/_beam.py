@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from dacgraph.rcspp._bounds._relaxation import Guide, Relaxation
+from dacgraph.rcspp._bounds._stack import Stack
 from dacgraph.rcspp._compiled import _sweep
 from dacgraph.rcspp._compiled._sweep import Guides, Labels, Rules, Sweep
 from dacgraph.rcspp._network import FloatArray, IntArray
@@ -54,7 +55,7 @@ def beam(
         charged=relaxation.charged,
     )
     by_sum = np.concatenate([nudges[:-1], nudges[-1] / np.maximum(limits[measures:], 1e-300)])
-    guides = _guides([*estimating, *forbidding], len(estimating), stack.order.lags * nudges[-1], by_sum)
+    guides = _guides([*estimating, *forbidding], len(estimating), stack, nudges[-1], by_sum)
     sweep = _room(rules, guides, width, 1 if follower is None else 4)
     sweep.labels.firsts[0] = estimating[0][0].bound
     dearest = estimating[0][1] if len(ties) - 1 == relaxation.charged else limits[relaxation.charged]
@@ -76,10 +77,14 @@ def beam(
 
 
 def _guides(
-    listed: list[tuple[Guide, float]], estimating: int, lags: FloatArray, nudges: FloatArray
+    listed: list[tuple[Guide, float]], estimating: int, stack: Stack, nudge: float, nudges: FloatArray
 ) -> Guides:
-    columns, rows = [np.zeros(len(lags)), lags], []
-    for guide, _ in listed:
+    columns, rows = [np.zeros(len(stack.order.lags)), stack.order.lags * nudge], []
+    pair = -1, 0, np.zeros(0, dtype=np.int64), np.zeros(0)
+    for place, (guide, _) in enumerate(listed):
+        if guide.paired:
+            table, factors = guide.paired
+            pair = place, stack.tables.index(table), factors.starts, factors.values
         if guide.state_values.any():
             columns.append(guide.state_values)
         rows.append(len(columns) - 1 if columns[-1] is guide.state_values else 0)
@@ -93,6 +98,7 @@ def _guides(
         estimating=estimating,
         weights=listed[0][0].weights,
         nudges=nudges,
+        **dict(zip(Guides._fields[-4:], pair, strict=True)),
     )
 
 

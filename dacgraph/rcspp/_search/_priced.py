@@ -149,7 +149,7 @@ class Priced:
     def _round(self, width: int, effort: int) -> tuple[int, int]:
         """Returns the width and the effort for the next."""
         stage, relaxation = self._stage, self._relaxation
-        work = self._sweep(width)
+        work = self._sweep(width, effort)
         effort = max(effort, int(work / TUNING.sweep_share))
         for part in self._problem.known:
             if not stage.is_done and part not in relaxation.multiplied and not isinstance(part, Followed):
@@ -178,11 +178,11 @@ class Priced:
         limits = [column.limit for column in self._relaxation.columns[: self._stage.objective]]
         return Task(self._relaxation.arcs, limits, self._best, self._stage.ceiling)
 
-    def _sweep(self, width: int) -> int:
+    def _sweep(self, width: int, effort: int) -> int:
         """Again and again, until the best path breaks nothing new. Returns the work of one sweep."""
         stage, relaxation, work = self._stage, self._relaxation, 0
         while not stage.is_done:
-            estimating, forbidding = self._estimating(), self._forbidding(relaxation)
+            estimating, forbidding = self._estimating(effort), self._forbidding(relaxation)
             if stage.is_done:
                 break
             before = relaxation.work
@@ -225,7 +225,7 @@ class Priced:
             follower = Follower(self._followed, tables, problem.view, problem.head_of, monitor)
         return beam(relaxation, estimating, forbidding, ties, self._nudges(), width, follower)
 
-    def _estimating(self) -> Guides:
+    def _estimating(self, effort: int) -> Guides:
         """Those that bound the objective."""
         stage, relaxation = self._stage, self._relaxation
         estimating = [(stage.guide, stage.ceiling)]
@@ -234,6 +234,8 @@ class Priced:
         if stage.pricing.rates or stage.pricing.prices:
             estimating.append((relaxation.guide(Pricing(stage.objective)), stage.ceiling))
             stage.raise_to(estimating[-1][0].bound)
+        if not stage.is_done and (paired := stage.paired(effort)):
+            estimating.append((paired, stage.ceiling))
         return estimating
 
     def _forbidding(self, relaxation: Relaxation) -> Guides:
