@@ -27,7 +27,7 @@ def rcspp(
         Search,
         Option(
             metavar="NAME",
-            help="auto, best-first, label-correcting, sweep or nested.",
+            help="auto, buckets, priced, best-first, label-correcting, sweep or nested.",
             rich_help_panel="Search",
         ),
     ] = "auto",

@@ -1,5 +1,6 @@
 """From a networkx or rustworkx graph to a `Network`."""
 
+import array
 import contextlib
 import functools
 import inspect
@@ -21,7 +22,6 @@ from dacgraph.rcspp._protocols import Arc
 # An attribute's name; a function of an edge's data, or of its tail, head and data; or None, which counts 1.
 Amount = str | Callable[[Any], float | None] | Callable[[Any, Any, Any], float | None] | None
 Edge = tuple[Any, Any, Hashable, Any]
-_PLAIN = {int, float, bool, np.float64, np.int64}
 
 
 def nodes_and_edges(graph: Any) -> tuple[dict[Any, Any], list[Edge]]:
@@ -49,7 +49,9 @@ def _edges_of(graph: Any) -> Edges:
 
     if isinstance(graph, rustworkx.PyDiGraph | rustworkx.PyGraph):
         names, keys, data = list(graph.node_indices()), list(graph.edge_indices()), graph.edges()
-        tails, heads = np.searchsorted(names, np.array(graph.edge_list()).reshape(-1, 2).astype(np.int64)).T
+        # Removed nodes leave gaps in the indices.
+        places = np.cumsum(np.bincount(np.array(names, dtype=int), minlength=1)) - 1
+        tails, heads = places[np.array(graph.edge_list()).reshape(-1, 2).astype(np.int64).T]
         if not _is_directed(graph):
             back = np.flatnonzero(tails != heads).tolist()
             tails, heads = np.append(tails, heads[back]), np.append(heads, tails[back])
@@ -131,11 +133,10 @@ def read_amounts(amount: Amount, edges: Edges) -> FloatArray:
         values = [function(tail, head, data) for tail, head, _, data in edges]
     else:
         values = list(map(function, edges.data))
-    # The usual case at a tenth of the time: plain numbers on every edge.
-    if {*map(type, values)} <= _PLAIN:
-        array = np.fromiter(values, np.float64, len(values))
-        if array.min(initial=0) > -math.inf:
-            return array
+    # The usual case at a tenth of the time: a number on every edge. Unlike NumPy, `array` refuses text.
+    with contextlib.suppress(TypeError, ValueError):
+        if (amounts := np.frombuffer(array.array("d", values))).min(initial=0) > -math.inf:
+            return amounts
     if isinstance(amount, str):
         values = [read_amount(amount, data, tail, head) for tail, head, _, data in edges]
     else:

@@ -37,7 +37,11 @@ def _require_number(what: str, value: object) -> None:
 
 def _windows(windows: Mapping[Any, tuple[float, float]]) -> dict[Any, tuple[float, float]]:
     made = {}
-    for node, window in dict(windows).items():
+    try:
+        windows = dict(windows)
+    except (TypeError, ValueError):
+        raise InputError("windows must map each node to (earliest, latest)") from None
+    for node, window in windows.items():
         ends = [*map(_plain, window)] if isinstance(window, Iterable) else []
         are_numbers = all(isinstance(end, float | int | numbers.Real | Decimal) for end in ends)
         if len(ends) != 2 or not are_numbers or not ends[0] <= ends[1]:

@@ -224,6 +224,9 @@ def _solved(
 ) -> PathResult:
     if search not in get_args(Search):
         raise InputError(f'no search "{search}".{did_you_mean(search, get_args(Search))}')
+    if run.compiled and (dominance is not None or search not in ("auto", "priced", "buckets")):
+        asked = "a dominance of yours" if dominance is not None else f'the search "{search}"'
+        raise InputError(f"compiled=True cannot be honoured, since {asked} runs in Python")
     if not isinstance(max_laps, numbers.Integral) or max_laps < 1:
         raise InputError(f"max_laps must be a whole number >= 1, not {max_laps!r}")
     is_count = isinstance(collect, numbers.Integral) and not isinstance(collect, bool)

@@ -20,7 +20,7 @@ from dacgraph.rcspp._network import FloatArray, Network
 from dacgraph.rcspp._on_network import BudgetOnNetwork, Clock, on_network
 from dacgraph.rcspp._outcome import Outcome
 from dacgraph.rcspp._protocols import AnyResource
-from dacgraph.rcspp._resources import Elementary, NgPaths
+from dacgraph.rcspp._resources import Budget, Elementary, NgPaths, TimeWindows
 from dacgraph.rcspp._search._best_first import BestFirst
 from dacgraph.rcspp._search._buckets import Bound, Buckets
 from dacgraph.rcspp._search._correcting import Correcting
@@ -34,6 +34,7 @@ from dacgraph.rcspp._slips import Slips, walks_of
 from dacgraph.rcspp._tuning import TUNING
 
 Search = Literal["auto", "sweep", "best-first", "label-correcting", "nested", "priced", "buckets"]
+_READY_MADE = Budget, TimeWindows, Elementary, NgPaths
 
 
 class Posed:
@@ -44,7 +45,7 @@ class Posed:
             raise InputError(f"resources must be a list: write [{describe(resources)}]")
         self.network, self.given = network, tuple(resources)
         self.ready = [on_network(resource, network) for resource in self.given]
-        self.slips = Slips(self.given)
+        self.slips = Slips(one for one in self.given if not isinstance(one, _READY_MADE))
         self.slips.probe(walks_of(network))
         self.clocks = {at: one for at, one in enumerate(self.ready) if isinstance(one, Clock) and one.grows}
         on_visits = {at: one for at, one in enumerate(self.given) if isinstance(one, Elementary | NgPaths)}
@@ -136,7 +137,7 @@ class Solving:
         if self._dominance is not None or not posed.given:
             return self._in_python(self._suitable(), monitor)
         may_price = is_layered(self._network)
-        if posed.others and not self._run.compiled:
+        if posed.others and not self._run.compiled and self._to_go is not None:
             # Plain labelling settles an easy problem before the tables would be made.
             search = self._suitable()
             labels = math.inf if search == "nested" else TUNING.labels_before_tables + self._network.size
@@ -155,7 +156,11 @@ class Solving:
             return found
         if may_price:
             return self._priced(found)
-        return found.joined(self._in_python(self._suitable(), monitor, self._bound()))
+        bound = self._bound()
+        if self.finds.best.is_proved:
+            return found
+        search = "best-first" if bound and self._to_go is None else self._suitable()
+        return found.joined(self._in_python(search, monitor, bound))
 
     def _suitable(self) -> Search:
         if self._to_go is None:
@@ -228,11 +233,11 @@ class Solving:
         clocks = [*own.values(), *counter]
         if not clocks or (self._to_go is None and all(clock.most_arcs == math.inf for clock in clocks)):
             return None
-        bound = Buckets(as_it_is(self._network), clocks, self._memory, self.finds, self._run).bound(
-            self._to_go
-        )
+        self._begin("buckets")
+        buckets = Buckets(as_it_is(self._network), clocks, self._memory, self.finds, self._run)
+        bound = buckets.bound(self._to_go)
         places = [*own, *[len(self._posed.ready)] * len(counter)]
-        return lambda states, node: bound([states[at] for at in places], node)
+        return Bound(bound.by_node, lambda states, node: bound.by_values([states[at] for at in places], node))
 
     def _in_python(self, search: Search, monitor: Monitor, bound: Bound | None = None) -> Outcome:
         posed, network, memory, finds = self._posed, self._network, self._memory, self.finds
@@ -252,7 +257,8 @@ class Solving:
             return run(parts, monitor)
         if self._to_go is None:
             hasty = [Heedless(network) if part is memory else part for part in parts]
-            run(hasty, monitor.hidden().limited(labels=TUNING.labels_for_another_path * network.size))
+            briefly = monitor.hidden().limited(labels=TUNING.labels_for_another_path * network.size)
+            self._labelling("label-correcting", hasty, briefly, bound)
         while True:
             found = run(parts, monitor.bounds_only())
             finds.prove(found.bound)
@@ -270,16 +276,14 @@ class Solving:
         if self._memory is not None and self._memory.is_needed:
             rules = self._memory.marking(rules, parts)
         if bound is not None:
-            own = rules.bound
-            both = own and (lambda states, node: max(own(states, node), bound(states, node)))
-            rules = attrs.evolve(rules, bound=both or bound)
-        most_arcs = (
-            self._max_laps * network.size if any(map(_may_never_settle, self._posed.others)) else math.inf
-        )
+            own, (to_go, ours) = rules.bound, bound
+            both = own and (lambda states, node: max(own(states, node), ours(states, node)))
+            rules = attrs.evolve(rules, bound=both or ours)
+        is_limited = isinstance(self._posed.visits, Elementary)
+        is_limited |= any(clock.most_arcs < math.inf for clock in self._posed.clocks.values())
+        may_not_end = not is_limited and any(map(_may_never_settle, self._posed.others))
+        most_arcs = self._max_laps * network.size if may_not_end else math.inf
         if search == "label-correcting" or to_go is None:
-            is_limited = isinstance(self._posed.visits, Elementary)
-            is_limited |= any(clock.most_arcs < math.inf for clock in self._posed.clocks.values())
-            most_arcs = math.inf if is_limited else most_arcs
             return Correcting(
                 network, rules, monitor, to_go, self._max_laps, dominance, most_arcs, finds, is_limited
             ).optimum(Outcome(finds.best.path, finds.best.cost))
@@ -287,7 +291,8 @@ class Solving:
             return sweep(network, rules, monitor, dominance=dominance, to_go=to_go, finds=finds)
         if search == "nested":
             return nested(network, rules, monitor, dominance)[0]
-        return BestFirst(network, rules, to_go, dominance, most_arcs).optimum(monitor, finds=finds)
+        known = Outcome(finds.best.path, finds.best.cost) if finds.most == 1 else None
+        return BestFirst(network, rules, to_go, dominance, most_arcs).optimum(monitor, known, finds)
 
 
 def _may_never_settle(resource: AnyResource) -> bool:

@@ -65,7 +65,9 @@ class Tuning:
 
     # The search in buckets. Users' resources are followed in Python for so many labels before it is tried.
     labels_before_tables: int = 3000
-    most_states_at_a_node: int = 256
+    # A table is unfolded if no node gets more states than these calls allow for each arc, within this range.
+    unfolding_calls: int = 150_000
+    states_at_a_node: tuple[int, int] = (8, 256)
     first_labels: int = 1024
     labels_for_another_path: int = 50
     # Without negative cycles: prices take at most so many rounds a clock, and end at this relative gap.
@@ -81,7 +83,9 @@ class Tuning:
     first_neighbours: int = 4
     proof_over_heuristic: float = 4
     width_growth: int = 1
-    bounding_passes: int = 1
+    # A search in Python is bounded by at most so many passes, the last being one that keeps so many labels.
+    bounding_passes: int = 8
+    bounding_labels: int = 20_000
     # Arcs are counted if no clock ends a path within so many for each node.
     arcs_for_each_node: int = 10
 

@@ -37,7 +37,7 @@ WAYS = {
     "usual": {},
     "small": _SMALL | {"slots": 8},
     "as a large graph": _SMALL | {"most_marked_nodes": 0, "most_slots": 0},
-    "without tables": _SMALL | {"most_states_at_a_node": 0},
+    "without tables": _SMALL | {"states_at_a_node": (0, 0)},
 }
 
 

@@ -188,10 +188,9 @@ def test_auto_picks_the_search_that_fits():
     assert shortest_path(graph, 0, 2, resources=[few_arcs]).stats["search"] == "buckets"
     assert shortest_path(graph, 0, 2).stats["search"] == "best-first"
     graph.add_edge(1, 0, weight=-2)
-    assert (
-        shortest_path(graph, 0, 2, resources=[Elementary(), DearAfterTwo()]).stats["search"]
-        == "label-correcting"
-    )
+    assert shortest_path(graph, 0, 2, resources=[Elementary(), DearAfterTwo()]).stats["search"] == "buckets"
+    own = Dominance(lambda label, other, node: False)
+    assert shortest_path(graph, 0, 2, resources=[few_arcs], dominance=own).stats["search"] == "label-correcting"
 
 
 def test_the_empty_path_and_hidden_edges():

@@ -49,6 +49,7 @@ def unfolded(network: Network, resources: Sequence[AnyResource], monitor: Monito
     # The target has one node, and the arcs to it pay the final penalties.
     found: list[tuple[int, States]] = [(network.target, ()), (network.source, rules.start)]
     number_of, counts, calls = {found[1]: 1}, [0] * network.size, 0
+    most_states = int(np.clip(TUNING.unfolding_calls / (len(network.heads) + 1), *TUNING.states_at_a_node))
     for node, states in found:
         monitor.check()
         try:
@@ -64,7 +65,7 @@ def unfolded(network: Network, resources: Sequence[AnyResource], monitor: Monito
                 elif (number := number_of.setdefault((head, after), len(found))) == len(found):
                     found.append((head, after))
                     counts[head] += 1
-                    if counts[head] > TUNING.most_states_at_a_node:
+                    if counts[head] > most_states:
                         return None
                 heads.append(number)
                 costs.append(cost)

@@ -9,6 +9,7 @@ import functools
 import math
 import time
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,9 +24,14 @@ from dacgraph.rcspp._search._elementary import Memory
 from dacgraph.rcspp._search._finds import Finds
 from dacgraph.rcspp._tuning import TUNING
 
-# A lower bound on the cost to finish, from the clocks' values at a node.
-Bound = Callable[[Sequence[float], int], float]
 _NO_FLOORS, _NO_PLANES = np.zeros((0, 0, 0)), np.zeros((0, 0))
+
+
+class Bound(NamedTuple):
+    """Lower bounds on the cost to finish."""
+
+    by_node: FloatArray
+    by_values: Callable[[Sequence[float], int], float]  # from the clocks' values at a node
 
 
 class Buckets:
@@ -57,22 +63,27 @@ class Buckets:
         """For a search in Python that has further resources to mind."""
         self._guide = self._guide._replace(step=0.0)
         if self._is_hopeless:
-            return lambda values, node: math.inf
+            return Bound(np.full(self._graph.network.size, math.inf), lambda values, node: math.inf)
         if to_go is not None:
             heights, prices = map(np.array, zip(*self._priced(to_go), strict=True))
-            return lambda values, node: max((heights[:, node] + prices @ values).tolist())
+            return Bound(to_go, lambda values, node: max((heights[:, node] + prices @ values).tolist()))
         self._mind_little()
         for _ in range(TUNING.bounding_passes):
             forwards, search = self._way(False).course(None), self._pass(True, _NO_FLOORS)
-            if not self._learn_from(search):
+            if not self._learn_from(search) or search.kept > TUNING.bounding_labels:
                 break
         floors, opens, scales = search.floors(), forwards.opens.tolist(), forwards.scales.tolist()
-        floors[forwards.goal], floors[self._graph.network.source] = 0, -math.inf
+        floors[forwards.goal] = 0
+        floors[self._graph.network.source] = min((cost for cost, _ in search.ends()), default=math.inf)
         places = [self._clocks.index(clock) for clock in self._minded[: floors.shape[1]]]
-        return lambda values, node: max(
-            floors.item(node, at, int((values[place] - opens[node][at]) * scales[node][at]))
-            for at, place in enumerate(places)
-        )
+
+        def floor(values: Sequence[float], node: int) -> float:
+            return max(
+                floors.item(node, at, int((values[place] - opens[node][at]) * scales[node][at]))
+                for at, place in enumerate(places)
+            )
+
+        return Bound(floors[:, :, 0].max(axis=1), floor)
 
     def _by_estimate(self, to_go: FloatArray) -> None:
         """Search with `to_go` alone, and if that takes long, with prices."""

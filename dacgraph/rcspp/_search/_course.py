@@ -135,6 +135,10 @@ class Pass:
             yield
 
     @property
+    def kept(self) -> int:
+        return int(self._labels.counts[KEPT])
+
+    @property
     def is_over(self) -> bool:
         return not self._labels.counts[WAITING]
 

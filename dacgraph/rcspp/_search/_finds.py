@@ -1,5 +1,6 @@
 """The feasible paths that the searches of one solve meet."""
 
+import heapq
 import math
 from collections.abc import Sequence
 
@@ -16,6 +17,7 @@ class Finds:
     def __init__(self, network: Network, rules: Composite, monitor: Monitor, most: int) -> None:
         self.network, self._rules, self._monitor, self.most = network, rules, monitor, most
         self.costs: dict[tuple[int, ...], float] = {}
+        self._dearest: list[tuple[float, tuple[int, ...]]] = []
         self.best = Outcome()
         # What a path must cost less than, to be kept.
         self.ceiling = math.inf
@@ -33,12 +35,14 @@ class Finds:
         cost = self._cost_of(path)
         if cost < self.ceiling:
             self.costs[path] = cost
+            heapq.heappush(self._dearest, (-cost, path))
             if len(self.costs) > self.most:
-                del self.costs[max(reversed(self.costs), key=self.costs.__getitem__)]
+                del self.costs[heapq.heappop(self._dearest)[1]]
             if len(self.costs) == self.most:
-                self.ceiling = max(self.costs.values())
-            self.best = self.best.joined(Outcome(path, cost))
-            self._monitor.report(cost=cost)
+                self.ceiling = -self._dearest[0][0]
+            if cost < self.best.cost:
+                self.best = self.best.joined(Outcome(path, cost))
+                self._monitor.report(cost=cost)
         return cost
 
     def prove(self, bound: float) -> None:
