@@ -8,7 +8,7 @@ import rustworkx
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dacgraph.rcspp import Budget, Elementary, FunctionResource, TimeWindows, shortest_path
+from dacgraph.rcspp import Budget, Dominance, Elementary, FunctionResource, TimeWindows, shortest_path
 
 MOST_ARCS = 5
 
@@ -190,7 +190,9 @@ def test_auto_picks_the_search_that_fits():
     graph.add_edge(1, 0, weight=-2)
     assert shortest_path(graph, 0, 2, resources=[Elementary(), DearAfterTwo()]).stats["search"] == "buckets"
     own = Dominance(lambda label, other, node: False)
-    assert shortest_path(graph, 0, 2, resources=[few_arcs], dominance=own).stats["search"] == "label-correcting"
+    assert (
+        shortest_path(graph, 0, 2, resources=[few_arcs], dominance=own).stats["search"] == "label-correcting"
+    )
 
 
 def test_the_empty_path_and_hidden_edges():

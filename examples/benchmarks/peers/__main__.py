@@ -1,7 +1,7 @@
 """dacgraph beside its peers, as Markdown tables. Run it as `python examples/benchmarks/peers`.
 
 It reads the reference instances if DACGRAPH_DATA names their folder, and otherwise generates others of the
-same kinds. Every figure comes from a process of its own. `pip install didppy cspy` adds those two peers.
+same kinds. Every figure comes from a process of its own. `pip install didppy cspy routepricer` adds peers.
 The exit status is 1 if two solvers disagree.
 """
 
@@ -11,6 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import paths
 import sections
 from bench import Bench
 from inputs import SPEED, Inputs
@@ -19,12 +20,14 @@ from measuring import describe_machine
 SECTIONS = {
     "speed": sections.speed,
     "process": sections.process,
-    "orlib": sections.orlib,
+    "pricing": paths.pricing,
+    "orlib": paths.orlib,
+    "roads": paths.roads,
     "scaling": sections.scaling,
     "hard": sections.hard,
     "threads": sections.threads,
 }
-PACKAGES = ("dacgraph", "numba", "rustworkx", "highspy", "didppy", "cspy")
+PACKAGES = ("dacgraph", "numba", "rustworkx", "highspy", "didppy", "cspy", "routepricer")
 
 
 def main():
@@ -49,9 +52,8 @@ def main():
         parser.error(f"DACGRAPH_DATA is {data}, which has no folder instances: mend it or unset it")
 
     print(f"{'Reference' if data else 'Generated'} instances. {describe_machine(PACKAGES)}")
-    print(
-        "Times are wall clock. `>` marks a peer that was stopped at its cap, so its ratio is at least that."
-    )
+    print("Times are wall clock, but those of pricing, orlib and roads are the processor's.")
+    print("`>` marks a peer that was stopped at its cap, so its ratio is at least that.")
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(Inputs(Path(data) if data else None, Path(scratch)), options.cap, options.instances)
         for name in options.sections or SECTIONS:

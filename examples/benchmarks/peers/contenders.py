@@ -69,41 +69,6 @@ def one_pass(arrays):
     return fastest(lambda: distance(offsets, heads, costs))
 
 
-def shortest_paths(paths):
-    trials = []
-    for problem in map(dacgraph.io.read_rcspp, paths):
-        ends = problem.graph, problem.source, problem.target
-        seconds, found = timed(dacgraph.rcspp.shortest_path, *ends, resources=problem.resources)
-        trials.append(Trial(seconds, np.inf if found.status == "infeasible" else proved(found)))
-    return trials
-
-
-def cspy_paths(paths, cap):
-    """With its default settings. The networkx graph that it needs is built off the clock."""
-    import cspy
-    import networkx
-
-    def search(graph, budgets):
-        limits = [[budget.upper - budget.initial for budget in budgets], [0.0] * len(budgets)]
-        solver = cspy.BiDirectional(graph, *limits, time_limit=cap)
-        solver.run()
-        return solver.total_cost if solver.path and solver.path[-1] == "Sink" else np.inf
-
-    trials = []
-    for problem in map(dacgraph.io.read_rcspp, paths):
-        names, count = {problem.source: "Source", problem.target: "Sink"}, len(problem.resources)
-        graph = networkx.DiGraph(n_res=count)
-        for tail, head, data in problem.graph.weighted_edge_list():
-            if head != problem.source and tail != problem.target:
-                amounts = np.array([data[f"amount{number}"] for number in range(1, count + 1)])
-                graph.add_edge(
-                    names.get(tail, tail), names.get(head, head), weight=data["weight"], res_cost=amounts
-                )
-        seconds, cost = timed(search, graph, problem.resources)
-        trials.append(Trial(seconds, cost) if seconds < cap else Trial(cap, None))
-    return trials
-
-
 def read_and_solve(path):
     """The memory is what the work adds to a process that has the libraries and the kernel loaded."""
     warnings.simplefilter("ignore", dacgraph.airspace.InputWarning)

@@ -2,6 +2,8 @@
 
 import datetime as dt
 import itertools
+import json
+import math
 import shutil
 from pathlib import Path
 
@@ -41,6 +43,14 @@ class Inputs:
         return [
             self.made(f"random-{seed}.txt", write_path_problem, *size, seed)
             for seed, size in enumerate(sizes * 2)
+        ]
+
+    def pricing_problems(self):
+        if self.data:
+            return sorted((self.data / "pricing").glob("*.json"))
+        return [
+            self.made(f"{customers}-within-{window}.json", write_pricing_problem, customers, window)
+            for customers, window in itertools.product((25, 50, 100), (10, 30, 120))
         ]
 
     def made(self, name, write, *arguments):
@@ -120,6 +130,18 @@ def write_path_problem(path, vertices, budgets, seed):
         arcs.flat,
     )
     path.write_text("\n".join(" ".join(map(str, part)) for part in parts))
+
+
+def write_pricing_problem(path, customers, window):
+    """Customers at random in a square. Each can be served alone, and its price is part of what that costs."""
+    random, horizon = np.random.default_rng(1), 200 + 5 * window
+    nodes = [{"x": 35, "y": 35, "demand": 0, "window": [0, horizon], "service": 0, "dual": 0}]
+    for x, y, demand in random.integers([0, 0, 1], [70, 70, 30], (customers, 3)).tolist():
+        away = math.ceil(math.hypot(x - 35, y - 35))
+        opens = int(random.integers(away, horizon - away - 10 - window))
+        visit = {"window": [opens, opens + window], "service": 10, "dual": away * random.uniform(0.2, 1)}
+        nodes.append({"x": x, "y": y, "demand": demand} | visit)
+    path.write_text(json.dumps({"capacity": horizon, "nodes": nodes}))
 
 
 def write_busy_folder(path, copies):

@@ -1,5 +1,6 @@
 """Time and memory of one piece of work, and how they are printed."""
 
+import importlib.util
 import multiprocessing
 import os
 import platform
@@ -47,7 +48,7 @@ def timed(work, *arguments, **options):
 
 
 def least_of(prepare, cap):
-    """The least processor time of a search, repeated for about a second. `prepare` makes it, off the clock."""
+    """The least processor time of a search, repeated for about a second. `prepare` makes it, untimed."""
     times = []
     while len(times) < REPEATS and sum(times) < 1:
         search, started = prepare(), time.perf_counter()
@@ -61,6 +62,12 @@ def least_of(prepare, cap):
 
 def peak_mebibytes(who=resource.RUSAGE_SELF):
     return resource.getrusage(who).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def is_installed(peer):
+    if not (found := importlib.util.find_spec(peer)):
+        print(f"\n{peer} is skipped, because it is not installed: pip install {peer}")
+    return bool(found)
 
 
 def describe_machine(packages):

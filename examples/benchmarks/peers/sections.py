@@ -1,6 +1,5 @@
 """One function for each table, with the target that it is held to."""
 
-import importlib.util
 import json
 import os
 import statistics
@@ -10,16 +9,10 @@ import sys
 import contenders
 import didp
 import inputs
-from measuring import Trial, apart, duration, figure, heading, table, timed
+from measuring import Trial, apart, duration, figure, heading, is_installed, table, timed
 
 HARD = "churn-30-p2-q24"
 HEAVY = ("numba", "highspy", "networkx", "matplotlib")
-
-
-def is_installed(peer):
-    if not (found := importlib.util.find_spec(peer)):
-        print(f"\n{peer} is skipped, because it is not installed: pip install {peer}")
-    return bool(found)
 
 
 def speed(bench):
@@ -115,33 +108,6 @@ def process(bench):
     bench.target(
         f"`--help` loads none of {', '.join(HEAVY)}", ", ".join(sorted(loaded)) or "none", not loaded
     )
-
-
-def orlib(bench):
-    heading("Resource constrained shortest paths", "`rcspp.shortest_path`, preprocessing included.")
-    paths = bench.inputs.path_problems()
-    columns = {"dacgraph": apart(contenders.shortest_paths, paths)}
-    if is_installed("cspy"):
-        settles = 5 * sum(trial.seconds for trial in columns["dacgraph"])
-        columns["cspy"] = apart(contenders.cspy_paths, paths, bench.cap(settles))
-        for path, ours, theirs in zip(paths, *columns.values(), strict=True):
-            bench.compare(path.name, ours, {"cspy": theirs})
-    totals = [
-        Trial(
-            sum(t.seconds for t in trials),
-            None if any(t.cost is None for t in trials) else 0,
-            trials[-1].mebibytes,
-        )
-        for trials in columns.values()
-    ]
-    rows = [
-        [path.stem, *(t.time() for t in trials)]
-        for path, *trials in zip(paths, *columns.values(), strict=True)
-    ]
-    rows += [["total", *(t.time() for t in totals)], ["peak MiB", *(figure(t.mebibytes) for t in totals)]]
-    table(["problem", *columns], rows)
-    if "cspy" in columns:
-        bench.lead("cspy's total over dacgraph's", *totals, 5)
 
 
 def scaling(bench):
