@@ -59,7 +59,8 @@ class Planner:
         self._monitor.forget_findings()
         if self._uncertain is None:
             return self._solve(problem, self._monitor)
-        return best_robust(self._solve, problem, *self._uncertain, self._past, self._monitor)
+        count, deviation = self._uncertain
+        return best_robust(self._solve, problem, count, deviation, self._past, self._monitor)
 
     def result(self, outcome: Outcome) -> Result:
         plan, cost, bound = None, None, None if outcome.is_proved else max(0.0, outcome.bound)

@@ -27,6 +27,8 @@ from dacgraph import (
     solve,
 )
 from dacgraph.rcspp import FunctionResource
+from dacgraph.rcspp._monitor import StoppedError
+from dacgraph.solvers._questions import _reach
 from dacgraph.testing import all_plans, instances
 from tests.solvers.days import restless_day
 
@@ -202,3 +204,18 @@ def test_a_rule_that_accepts_no_finished_plan_is_named():
     why = explain(Instance({"a": [0, 0]}, permanence=2), [never])
     assert (why.period, why.rules) == (3, (never,))
     assert str(why) == "No plan is accepted at the day's end: FunctionResource(name='never') blocks it."
+
+
+@pytest.mark.parametrize(("searches", "period"), [(0, None), (1, 9), (2, 4), (4, 3)])
+def test_a_stopped_explanation_keeps_what_it_has_proved(monkeypatch, searches, period):
+    calls, reaches = itertools.count(), _reach.reaches
+
+    def stopping(*arguments):
+        if next(calls) == searches:
+            raise StoppedError
+        return reaches(*arguments)
+
+    monkeypatch.setattr("dacgraph.solvers._questions._reach.reaches", stopping)
+    monkeypatch.setattr("dacgraph.solvers._questions._explain.reaches", stopping)
+    why = explain(Instance({"a": [0] * 8}), [MaxDwell(2)])
+    assert (why.period, why.rules, why.is_minimal) == (period, (MaxDwell(2),) * bool(period), False)

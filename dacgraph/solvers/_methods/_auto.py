@@ -57,7 +57,8 @@ class Auto:
                 return outcome
         if run.compiled is False:
             return Outcome()
-        dag, lengths = problem.dag, map(problem.by_configuration, (problem.permanence, problem.quiescence))
+        dag, by_configuration = problem.dag, problem.by_configuration
+        lengths = by_configuration(problem.permanence), by_configuration(problem.quiescence)
         runs = Runs(dag.offsets, dag.heads, problem.weights, dag.period_of, dag.configuration_of, *lengths)
         early = self._in_case_of_a_stop(KERNEL, problem, monitor)
         found = nested_runs(runs, run)

@@ -13,7 +13,7 @@ from dacgraph.model._steadiness import Permanence, Quiescence
 from dacgraph.rcspp._composite import describe
 from dacgraph.rcspp._monitor import DEFAULT_MEMORY_LIMIT, Monitor, StoppedError
 from dacgraph.solvers._questions._past import checked_past, problem_after
-from dacgraph.solvers._questions._reach import first_unreached, reaches
+from dacgraph.solvers._questions._reach import reaches, unreached
 
 
 @attrs.frozen(kw_only=True)
@@ -29,7 +29,7 @@ class Explanation:
         Resources that together block it, the instance's own rules as `Permanence` and `Quiescence`. Empty
         if availability and the transitions are enough.
     is_minimal
-        Whether it is proved that none of `rules` can be left out.
+        Whether it is proved that `period` is the first, and that none of `rules` can be left out.
 
     Examples
     --------
@@ -66,7 +66,7 @@ class Explanation:
             cause = " and ".join(map(describe, self.rules)) + (
                 " together block it" if self.rules[1:] else " blocks it"
             )
-        elif (day._stored.node_at[period - 1] < 0).all():
+        elif period <= day.periods and (day._stored.node_at[period - 1] < 0).all():
             cause = "no configuration is available then"
         else:
             cause = "no chain of transitions leads to a configuration that is available then"
@@ -103,9 +103,9 @@ def explain(
     bare, past = instance.replace(permanence=1, quiescence=1), checked_past(instance, past)
     period, is_minimal = None, False
     with Monitor(time_limit, memory_limit) as monitor, contextlib.suppress(StoppedError):
-        if (
-            period := first_unreached(problem_after(bare, rules, past, monitor, may_share=True), monitor)
-        ) is None:
+        for earlier in unreached(problem_after(bare, rules, past, monitor, may_share=True), monitor):
+            period = earlier
+        if period is None:
             return None
         for rule in list(rules):
             others = [other for other in rules if other is not rule]

@@ -126,7 +126,7 @@ def front(
             "keep": keep,
             "top": top,
         }
-        planner = Planner(instance, resources, past, monitor, method, ("cost", against), **options)
+        planner = Planner(instance, resources, past, monitor, method, ("cost", against), None, **options)
         problem, kept = planner.problem, list[Outcome]()
         outcome = planner.best(problem)
         is_complete = outcome.is_proved

@@ -1,6 +1,7 @@
 """How far into the day a plan can get."""
 
 import math
+from collections.abc import Iterator, Mapping
 
 import attrs
 import numpy as np
@@ -23,14 +24,16 @@ def reaches(problem: Problem, period: int, monitor: Monitor) -> bool:
     return outcome.path is not None
 
 
-def first_unreached(problem: Problem, monitor: Monitor) -> int | None:
+def unreached(problem: Problem, monitor: Monitor) -> Iterator[int]:
+    """Periods that no plan reaches, ever earlier, down to the first."""
     low, high = 0, problem.instance.periods + 1
     if reaches(problem, high, monitor):
-        return None
+        return
+    yield high
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if reaches(problem, middle, monitor) else (low, middle)
-    return high
+        yield high
 
 
 def _cut(problem: Problem, last: int, monitor: Monitor) -> Problem:
@@ -68,5 +71,5 @@ def _cut(problem: Problem, last: int, monitor: Monitor) -> Problem:
     return attrs.evolve(problem, tables=cut.tables, weights=weights, resources=(*budgets, *pieces))
 
 
-def _filled(table: dict[str, FloatArray] | None) -> dict[str, FloatArray] | None:
-    return table and {name: np.nan_to_num(row) for name, row in table.items()}
+def _filled(table: Mapping[str, FloatArray] | None) -> dict[str, FloatArray] | None:
+    return None if table is None else {name: np.nan_to_num(row) for name, row in table.items()}
