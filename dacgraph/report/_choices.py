@@ -14,7 +14,7 @@ from dacgraph._errors import InputError, parameter
 from dacgraph.airspace._exact import Exact
 from dacgraph.airspace._excess import overloads
 from dacgraph.airspace._load import Load, by_configuration, load_of
-from dacgraph.model import Instance, MaxSwitches, Result, WorstCase
+from dacgraph.model import Instance, MaxSwitches, Result, SectorPeriodCost, SwitchCost, WorstCase
 from dacgraph.model._check import audit
 from dacgraph.model._protocols import Rule
 from dacgraph.model._values import is_number
@@ -25,6 +25,8 @@ from dacgraph.report._style import require_kind
 from dacgraph.solvers import solve
 
 _PERCENTS = (5, 10, 20)
+# About what the prices on counts add to a plan. If that buys a dearer one, the front leaves it out.
+_TIE_BREAK = 1e-3
 _LEAN, _CALM = ("cost", "sector-periods", "switches"), ("cost", "switches", "sector-periods")
 
 
@@ -169,7 +171,8 @@ def _ends(solver: _Solver, result: Result) -> list[Result]:
 def _with_points_between(solver: _Solver, ends: list[Result]) -> list[Result]:
     """By halving the ranges of switches, so that a search that is cut short has points all along."""
     found, ranges = list(ends), deque[tuple[int, int]]()
-    if ends:
+    if ends[1:]:
+        found += _knee(solver, ends[0], ends[-1])
         ranges.append((_counts(ends[0])[0] + 1, _counts(ends[-1])[0] - 1))
     while ranges:
         fewest, most = ranges.popleft()
@@ -180,6 +183,18 @@ def _with_points_between(solver: _Solver, ends: list[Result]) -> list[Result]:
             found.append(point)
             ranges += [(fewest, _counts(point)[0] - 1), (middle + 1, most)]
     return found
+
+
+def _knee(solver: _Solver, calm: Result, lean: Result) -> list[Result]:
+    """The plan furthest below the line between the ends. Prices on the counts are quicker than a cap."""
+    (fewest, dearest), (most, leanest), day = _counts(calm), _counts(lean), calm.instance
+    unit = _TIE_BREAK / dearest
+    prices = SectorPeriodCost(unit), SwitchCost(unit * (dearest - leanest) / (most - fewest))
+    found = solver.best(day, ("cost",), calm, *prices)
+    if found is None or found.plan is None:
+        return []
+    cost = audit(day, found.plan, solver.rules, len(solver.past)).cost
+    return [attrs.evolve(calm, plan=found.plan, cost=cost)]
 
 
 def _counts(result: Result) -> tuple[int, int]:

@@ -88,3 +88,16 @@ def test_the_limit_is_blamed_only_where_more_positions_would_help(staffing):
     hours = [(hour.positions, hour.limit, hour.is_short) for hour in found.hours(result)]
     assert hours == ([(1, 1, False), (1, 1, True)] if staffing else [(1, None, False), (2, None, False)])
     assert found.shortfalls(day.excess["joined"]) == [("12:00", "24:00", 1, 1, 2, 0.05)] * staffing
+
+
+def test_a_plan_between_needs_no_search_under_a_cap(monkeypatch):
+    def out_of_time_under_a_cap(day, rules, **options):
+        if any(isinstance(rule, dacgraph.MaxSwitches) for rule in rules):
+            options["time_limit"] = 0
+        return dacgraph.solve(day, rules, **options)
+
+    monkeypatch.setattr("dacgraph.report._choices.solve", out_of_time_under_a_cap)
+    excess = {"a": [0, 0, 0, 0, 0, 5, 0], "b": [0] * 7}
+    day = dacgraph.Instance(excess, sectors={name: SECTORS[name] for name in excess}, ranking=RANKINGS[1])
+    between = find_choices(dacgraph.solve(day), time_limit=None).plans["between"]
+    assert (between.cost, "".join(between.plan)) == (0, "aaaaabb")

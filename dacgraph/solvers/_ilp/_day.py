@@ -46,7 +46,7 @@ class Day:
     def size(self) -> int:
         """Roughly, the number of terms in a model."""
         arcs, windows = self.weights < math.inf, int(self.permanence.max() + self.quiescence.max())
-        nodes = np.count_nonzero(np.bincount(self.dag.heads[arcs]))
+        nodes = int(np.count_nonzero(np.bincount(self.dag.heads[arcs])))
         stated = sum(len(terms.rows) for one in self.rules for terms in (one.active, one.starts, one.own))
         moves = sum(table.automaton.cells for table in self.tables)
         return int(arcs.sum()) + nodes * (windows + 6) + stated + 3 * moves

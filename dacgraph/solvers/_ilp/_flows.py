@@ -85,11 +85,12 @@ class Flow:
 
 def _moves_of(automaton: Automaton, has_kind: BoolArray) -> _Moves:
     """Those on a way from the start to the end. `has_kind` is by level and kind."""
-    is_alive, usable = np.ones(1, dtype=bool), list[BoolArray]()
+    is_alive: BoolArray = np.ones(1, dtype=bool)
+    usable: list[BoolArray] = []
     for moves, kinds in zip(reversed(automaton.levels), has_kind[::-1], strict=True):
         # A forbidden move picks the added last state.
         usable.append(np.append(is_alive, False)[moves.following] & kinds[: moves.following.shape[1]])
-        is_alive = usable[-1].any(axis=1)
+        is_alive = np.asarray(usable[-1].any(axis=1))
     reached, first, parts = np.zeros(1, dtype=np.int64), 0, []
     for level, (moves, is_usable) in enumerate(zip(automaton.levels, reversed(usable), strict=True)):
         places, kinds = np.nonzero(is_usable[reached])
