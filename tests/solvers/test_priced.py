@@ -241,3 +241,13 @@ def test_the_engine_on_a_graph_in_layers(seed, way):
     best = min(costs.values())
     assert found.status == ("optimal" if best < math.inf else "infeasible")
     assert best == math.inf or found.cost == pytest.approx(best) == costs[tuple(found.path)]
+
+
+def test_pruning_the_best_plans_arcs_does_not_coarsen_the_steps_of_the_cost():
+    moves = {"a": ("c", 0), "b": ("ac", 1), "c": ("ab", 0)}
+    transitions = [dacgraph.Transition(name, list(to), cost=cost) for name, (to, cost) in moves.items()]
+    transitions.append(dacgraph.Transition("c", ["c"], cost=1))
+    day = Instance({"a": [0.74, 0.74], "b": [0, 0], "c": [1.11, 0.37]}, transitions, quiescence=2)
+    with tuned(**WAYS["prices"]):
+        found = solve(day, best=3, compiled=False).alternatives
+    assert [one.cost for one in found] == pytest.approx([0, 1.11, 1.11])
