@@ -13,7 +13,7 @@ from dacgraph.model._clock import figure
 from dacgraph.model._instance import Instance
 from dacgraph.model._probe import looked_over
 from dacgraph.model._protocols import Rule, Violation
-from dacgraph.model._step import Step
+from dacgraph.model._step import Step, as_given
 from dacgraph.model._values import plan_value, require_known
 from dacgraph.rcspp._composite import ResourceError, ability, compose, describe
 
@@ -229,10 +229,10 @@ def steps_along(instance: Instance, plan: Sequence[str]) -> list[Step]:
 def steps_of(
     instance: Instance, plan: Sequence[str], excess: Sequence[float], prices: Sequence[float]
 ) -> list[Step]:
-    steps, previous = [], None
+    steps, previous, given = [], None, as_given(instance)
     for period, (name, *terms) in enumerate(zip(plan, excess, prices, strict=False), 1):
         cost = sum(term for term in terms if not math.isnan(term))
-        steps.append(Step(period, name, previous, previous not in (None, name), cost, instance))
+        steps.append(Step(period, name, previous, previous not in (None, name), cost, given))
         previous = name
     return steps
 

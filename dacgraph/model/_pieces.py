@@ -9,7 +9,7 @@ from dacgraph.model._check import validated
 from dacgraph.model._instance import Instance
 from dacgraph.model._parts import During, Window
 from dacgraph.model._protocols import Rule
-from dacgraph.model._step import Step
+from dacgraph.model._step import Step, as_given
 from dacgraph.rcspp._composite import ability, describe
 
 
@@ -36,9 +36,10 @@ def pieces_of(rule: Rule, instance: Instance) -> list[Piece]:
         if isinstance(part, During):
             yield from unwrap(part.rule, max(first, part.first), min(last, part.last))
         elif as_parts := ability(part, "as_parts"):
-            for smaller in validated(instance, as_parts(instance)):
+            for smaller in validated(given, as_parts(given)):
                 yield from unwrap(smaller, first, last)
         else:
             yield Piece(part, first, last, describe(rule))
 
+    given = as_given(instance)
     return [rule] if isinstance(rule, Piece) else list(unwrap(rule, 1, instance.periods))

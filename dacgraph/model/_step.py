@@ -155,6 +155,17 @@ class _InPeriod(Mapping[str, float]):
         return repr(dict(self))
 
 
+def standing_in(day: Instance, instance: Instance) -> Instance:
+    """`day`, a changed copy that is solved in place of `instance`. Rules go on seeing the user's own."""
+    vars(day)["_stands_for"] = as_given(instance)
+    return day
+
+
+def as_given(day: Instance) -> Instance:
+    given: Instance = vars(day).get("_stands_for", day)
+    return given
+
+
 def _only_in(sectors: tuple[str, ...], others: tuple[str, ...]) -> tuple[str, ...]:
     return tuple([sector for sector in sectors if sector not in others])
 

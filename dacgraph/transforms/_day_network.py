@@ -12,7 +12,7 @@ import numpy as np
 from dacgraph.model._dag import ANY, Dag
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Plan, Rule
-from dacgraph.model._step import Step
+from dacgraph.model._step import Step, as_given
 from dacgraph.rcspp._composite import Composite, States, compose
 from dacgraph.rcspp._network import FloatArray, IntArray, Network
 
@@ -122,7 +122,7 @@ def arcs_along(instance: Instance, dag: Dag, plan: Sequence[str]) -> IntArray:
 
 def step_reader(instance: Instance, dag: Dag) -> Callable[[int], Step]:
     """A shared switch has no `previous`: see `Remembering`."""
-    names = (*instance.configurations, None)
+    names, given = (*instance.configurations, None), as_given(instance)
     # Memory views hand out plain numbers several times faster than arrays do.
     tails, heads, costs = dag.tails.data, dag.heads.data, dag.costs.data
     period_of, configuration_of = dag.period_of.data, dag.configuration_of.data
@@ -131,6 +131,6 @@ def step_reader(instance: Instance, dag: Dag) -> Callable[[int], Step]:
         tail, head = tails[arc], heads[arc]
         name, previous = instance.configurations[configuration_of[head]], names[configuration_of[tail]]
         is_switch = tail == ANY or (previous is not None and previous != name)
-        return Step(period_of[head], name, previous, is_switch, costs[arc], instance, arc)
+        return Step(period_of[head], name, previous, is_switch, costs[arc], given, arc)
 
     return step

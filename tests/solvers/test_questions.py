@@ -20,6 +20,7 @@ from dacgraph import (
     Require,
     SectorPermanence,
     SoftPermanence,
+    StepFilter,
     SwitchCost,
     check,
     explain,
@@ -219,3 +220,12 @@ def test_a_stopped_explanation_keeps_what_it_has_proved(monkeypatch, searches, p
     monkeypatch.setattr("dacgraph.solvers._questions._explain.reaches", stopping)
     why = explain(Instance({"a": [0] * 8}), [MaxDwell(2)])
     assert (why.period, why.rules, why.is_minimal) == (period, (MaxDwell(2),) * bool(period), False)
+
+
+@pytest.mark.parametrize("method", ["auto", "dom1", "ilp"])
+def test_a_rule_sees_the_users_own_instance_whatever_is_asked(method):
+    day = Instance({"a": [0, 0, 0, None], "b": [1, 1, 1, None]}, permanence=2)
+    own = StepFilter(lambda step: step.instance is day)
+    assert (explain(day, [own]).period, explain(day, [own], past=["b"]).rules) == (4, ())
+    day = day.replace(excess={"a": [0, 0, 0, 0], "b": [1, 1, 1, 1]})
+    assert solve(day, [own], past=["b"], method=method).plan == ("b", "b", "a", "a")

@@ -10,6 +10,7 @@ from dacgraph.model._check import validated
 from dacgraph.model._instance import Instance
 from dacgraph.model._protocols import Rule
 from dacgraph.model._steadiness import Permanence, Quiescence
+from dacgraph.model._step import standing_in
 from dacgraph.rcspp._composite import describe
 from dacgraph.rcspp._monitor import DEFAULT_MEMORY_LIMIT, Monitor, StoppedError
 from dacgraph.solvers._questions._past import checked_past, problem_after
@@ -100,7 +101,8 @@ def explain(
         for rule in (Quiescence(instance.quiescence), Permanence(instance.permanence))
         if rule.periods > 1
     ]
-    bare, past = instance.replace(permanence=1, quiescence=1), checked_past(instance, past)
+    bare = standing_in(instance.replace(permanence=1, quiescence=1), instance)
+    past = checked_past(instance, past)
     period, is_minimal = None, False
     with Monitor(time_limit, memory_limit) as monitor, contextlib.suppress(StoppedError):
         for earlier in unreached(problem_after(bare, rules, past, monitor, may_share=True), monitor):

@@ -15,7 +15,7 @@ from dacgraph.model._check import Replay, spans, steps_along
 from dacgraph.model._instance import Instance
 from dacgraph.model._pieces import pieces_of
 from dacgraph.model._protocols import Plan, Rule
-from dacgraph.model._step import Step
+from dacgraph.model._step import Step, standing_in
 from dacgraph.model._values import Transition, plan_value, require_known
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.solvers._problem import Problem, is_steadiness, problem_of
@@ -47,7 +47,7 @@ def problem_after(
             resumed.append(
                 attrs.evolve(piece, first=max(piece.first, len(past) + 1), initial=replay.state, past=seen)
             )
-    day = _day_after(problem_of(instance, steady, may_share=True), steps)
+    day = standing_in(_day_after(problem_of(instance, steady, may_share=True), steps), instance)
     problem = problem_of(day, [*steady, *resumed], monitor, **options)
     # The stand-in has one way to begin.
     return attrs.evolve(problem, weights=np.append(problem.weights[0] + paid, problem.weights[1:]))

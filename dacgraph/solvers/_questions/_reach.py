@@ -8,6 +8,7 @@ import numpy as np
 
 from dacgraph.model._parts import Each
 from dacgraph.model._pieces import Piece
+from dacgraph.model._step import standing_in
 from dacgraph.model._values import Transition
 from dacgraph.rcspp._monitor import Monitor, StoppedError
 from dacgraph.rcspp._network import FloatArray
@@ -46,6 +47,7 @@ def _cut(problem: Problem, last: int, monitor: Monitor) -> Problem:
         stays = [Transition(name, [name], during=(last, whole.periods)) for name in whole.configurations]
         listed = None if old.dag.is_shared else [*whole.transitions, *stays]
         day = whole.replace(excess=excess, transitions=listed, deviation=_filled(whole.deviation))
+        day = standing_in(day, whole)
     cut = problem_of(day, (), monitor, may_share=old.dag.is_shared)
     new = cut.tables.day
 
