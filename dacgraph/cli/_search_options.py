@@ -22,6 +22,13 @@ _PANEL = "Search"
 _LEAST_SECONDS_TO_READ = 1.0
 
 
+def _require_counts(**counts: int | None) -> None:
+    """Refuse a slip before a long input is read."""
+    for name, count in counts.items():
+        if count is not None:
+            whole_number(flag(name), count, 1)
+
+
 @attrs.frozen
 class BestOptions(Group):
     panel = _PANEL
@@ -32,6 +39,7 @@ class BestOptions(Group):
     ]
 
     def __attrs_post_init__(self) -> None:
+        _require_counts(best=self.best)
         if self.apart is not None:
             require_length("apart", self.apart)
             if self.best is None:
@@ -68,6 +76,9 @@ class MethodOptions(Group):
     ]
     keep: Annotated[int | None, Option(metavar="K", help="For beam: the labels kept at a node.")]
     top: Annotated[int | None, Option(metavar="N", help="For ranked: the best switches tried.")]
+
+    def __attrs_post_init__(self) -> None:
+        _require_counts(keep=self.keep, top=self.top)
 
 
 def _not_negative(_: object, field: "attrs.Attribute[Any]", value: float | None) -> None:

@@ -162,7 +162,7 @@ def test_report(run):
     line = f"report centre {THIRDS} --no-staffing --max-change 0 --against sector-periods -o day.html"
     assert run(line).status == 0
     page = Path("day.html").read_text(encoding="utf-8")
-    assert "centre, Saturday 2030-06-01" in page
+    assert "centre, <span>Saturday 2030-06-01" in page
     assert "The traffic covers 09:10 to 09:45." in page
     assert "the least excess for each number of sector-periods" in page
     assert "--no-staffing" in page
