@@ -32,8 +32,8 @@ plot_graph(day, plan, ax=above)
 plot_graph(dag, path, ax=below).set_title("Permanence as arcs", loc="left")
 
 # %%
-# The thesis has an arc for every length of a run. The compact form, used above, leaves all but the shortest
-# to the stay arcs. On a day of full size that matters:
+# The form of :doc:`the thesis </thesis>` has an arc for every length of a run. The compact form, used above,
+# leaves all but the shortest to the stay arcs. On a day of full size that matters:
 
 full = dacgraph.airspace.generate("sparse").replace(quiescence=1)
 for form in ("thesis", "compact"):

@@ -53,6 +53,12 @@ class Resource(Protocol[State, Seen_contra]):
     States are immutable and hashable. The second type parameter is what the resource sees: an `Arc` in
     `shortest_path`, a `dacgraph.Step` in `dacgraph.solve`.
 
+    See Also
+    --------
+    SupportsDominates, SupportsAccepts, SupportsPenalty : optional methods.
+    FunctionResource : one made of plain functions.
+    dacgraph.testing.check_resource : a test of yours.
+
     Examples
     --------
     >>> class AtMostThreeArcs:

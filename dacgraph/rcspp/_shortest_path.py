@@ -126,6 +126,17 @@ def shortest_path(
     ResourceError
         If a resource misbehaves.
 
+    See Also
+    --------
+    Resource : how to write one.
+    Budget, TimeWindows, Elementary : ready-made resources.
+    PreparedGraph : the same graph again and again, with new weights.
+
+    References
+    ----------
+    S. Irnich and G. Desaulniers, "Shortest path problems with resource constraints", in *Column Generation*,
+    Springer, 2005, pages 33-65.
+
     Examples
     --------
     >>> import networkx
