@@ -3,6 +3,7 @@
 import functools
 import json
 import math
+import os
 import random
 import resource
 import subprocess
@@ -21,7 +22,7 @@ CAP = 30
 def pricing(bench):
     heading(
         "Pricing for vehicle routing",
-        "Elementary paths with a capacity and time windows. dacgraph's time includes reading a networkx graph, "
+        "Elementary paths with a capacity and time windows. dacgraph's time includes reading the graph, "
         "unless that is prepared. The peers' models are built off the clock.",
     )
     solvers = {"dacgraph": pricers.ours, "prepared": functools.partial(pricers.ours, is_prepared=True)}
@@ -119,9 +120,15 @@ def _commands(command, paths):
     def used():
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
+    def run(path):
+        return subprocess.run([*command, path], capture_output=True, text=True).stdout
+
+    # A first run leaves the bytecode that an installation has.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    run(paths[0])
     trials = []
     for path in paths:
-        before, printed = used(), subprocess.run([*command, path], capture_output=True, text=True).stdout
+        before, printed = used(), run(path)
         cost = json.loads(printed)["cost"] if "--json" in command else float(printed)
         peak = peak_mebibytes(resource.RUSAGE_CHILDREN)
         trials.append(Trial(used() - before, math.inf if cost is None else cost, peak))
