@@ -9,7 +9,7 @@ import numba
 import pytest
 
 import dacgraph
-from dacgraph.rcspp._compiled._running import COMPILING, Runner
+from dacgraph.rcspp._compiled._running import COMPILING, Runner, _loads
 from dacgraph.rcspp._monitor import Monitor
 
 DAY = dacgraph.Instance({"a": [1, 2]})
@@ -121,3 +121,14 @@ except StoppedError:
 def test_a_fork_while_a_kernel_compiles(folder):
     done = python("-c", FORKING, NUMBA_CACHE_DIR=str(folder / "cache"))
     assert done.stdout == "2 3\n", done.stderr
+
+
+def test_a_loop_of_hurried_solves_gets_its_kernel_without_waiting(folder, monkeypatch):
+    sys.modules.pop("toy", None)
+    kernel, run = importlib.import_module("toy").up, Runner(None, Monitor(time_limit=5))
+    monkeypatch.setattr(Runner, "interpreted_seconds", 100.0)
+    assert not run.pays(kernel)
+    run.load_for_later(kernel, 1)
+    _loads[kernel].result(timeout=60)
+    assert run.pays(kernel)
+    assert run(kernel, 1) == 2

@@ -95,11 +95,7 @@ class Runner:
     def load(self, kernel: Kernel, *arguments: Any) -> Kernel:
         """The kernel compiled for arguments like these. A stop ends the wait, and not the compiling."""
         self.has_compiled = True
-        if (loading := _loads.get(kernel)) is None:
-            mine = Future[Kernel]()
-            if (loading := _loads.setdefault(kernel, mine)) is mine:
-                threading.Thread(target=_load_into, args=(mine, kernel, arguments), daemon=True).start()
-        if not loading.done():
+        if not (loading := _loading(kernel, arguments)).done():
             activity = self.monitor.activity
             while not wait([loading], timeout=0.02).done:
                 self.monitor.begin(COMPILING if _is_compiling.is_set() else "loading the compiled search")
@@ -107,6 +103,19 @@ class Runner:
                     raise StoppedError
             self.monitor.begin(activity)
         return loading.result()
+
+    def load_for_later(self, kernel: Kernel, *arguments: Any) -> None:
+        """In a loop of solves that each have no time to wait, load `kernel` while they go on."""
+        if self.compiled is None and Runner.interpreted_seconds >= TUNING.seconds_worth_compiling:
+            _loading(kernel, arguments)
+
+
+def _loading(kernel: Kernel, arguments: tuple[Any, ...]) -> Future[Kernel]:
+    if (loading := _loads.get(kernel)) is None:
+        mine = Future[Kernel]()
+        if (loading := _loads.setdefault(kernel, mine)) is mine:
+            threading.Thread(target=_load_into, args=(mine, kernel, arguments), daemon=True).start()
+    return loading
 
 
 def is_loaded(kernel: Kernel) -> bool:

@@ -125,6 +125,7 @@ class Pass:
     def steps(self, run: Runner, most_labels: float = math.inf) -> Iterator[None]:
         """Search, and yield at each pause, until the pass is over or has had its labels."""
         counts = self._labels.counts
+        run.load_for_later(advance, self._course, self._guide, self._labels, 0)
         while counts[WAITING] and counts[KEPT] < most_labels:
             run.monitor.check()
             kept, work = counts.item(KEPT), min(run.work_between_pauses(advance), 20 * most_labels)
