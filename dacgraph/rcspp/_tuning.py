@@ -23,6 +23,9 @@ class Tuning:
     most_states: int = 20_000
     most_calls: int = 2_000_000
     most_cells: int = 30_000_000
+    # A table of more calls is put off, until the search has done so much work without it.
+    first_calls: int = 300_000
+    provisional_work: int = 300_000_000
     # A relaxed table keeps at most so many states, and takes at most so many calls.
     kept_states: int = 400
     rounding_calls: int = 600_000

@@ -29,9 +29,9 @@ def first_plan(problem: Problem, monitor: Monitor) -> Outcome:
     best = _dive(problem, monitor, _LABELS_PER_DIVE // (10 if problem.resources else 1))
     if best.status == "unknown" and problem.resources:
         # A dive that follows the cost may spend what it needs later. This one spares budgets and switches.
-        shares = sum(
-            (one.amounts / (one.limit or 1) for one in problem.budgets), 1e-3 * problem.counts("switches")
-        )
+        shares = 1e-3 * problem.counts("switches")
+        for budget in problem.budgets:
+            shares = shares + budget.amounts.clip(0) / (budget.limit - budget.amounts.min() or 1)
         weights = np.where(problem.weights < math.inf, shares, math.inf)
         thrifty = attrs.evolve(
             problem, weights=weights, resources=tuple(map(without_costs, problem.resources))

@@ -1,5 +1,6 @@
 """A problem as the priced search takes it: a graph in layers, and a way to find what a path breaks."""
 
+import contextlib
 import itertools
 import math
 from collections.abc import Iterator
@@ -12,10 +13,12 @@ from dacgraph.model._pieces import Piece
 from dacgraph.model._protocols import Rule
 from dacgraph.rcspp._bounds._learning import no_form
 from dacgraph.rcspp._bounds._tables import Sum
+from dacgraph.rcspp._bounds._watching import ImpatientError, patience
 from dacgraph.rcspp._composite import ability
 from dacgraph.rcspp._network import IntArray
 from dacgraph.rcspp._search._following import Followed, followed
 from dacgraph.rcspp._search._priced import Layered, Memory, Part
+from dacgraph.rcspp._tuning import TUNING
 from dacgraph.solvers._adapted import Remembering
 from dacgraph.solvers._problem import Problem
 from dacgraph.transforms._day_families import Family
@@ -25,13 +28,31 @@ _MOST_SOFT_ROWS = 200
 
 
 class Layering:
-    """What is learned of a rule serves each later problem that has the same rule."""
+    """What is learned of a rule serves each later problem that has the same rule.
+
+    At first, a rule that is slow to learn is only followed, so that good plans come early.
+    """
 
     def __init__(self) -> None:
+        self._patience: float = TUNING.first_calls
+        self._put_off, self.in_hand = set[object](), ""
         self._parts: dict[Any, list[Part]] = {}
         self._memory = Memory()
 
+    @property
+    def is_provisional(self) -> bool:
+        return bool(self._put_off)
+
+    def relent(self) -> None:
+        """From now on, learn all that can be learned."""
+        self._patience, self._put_off, self._parts, self._memory = math.inf, set(), {}, Memory()
+
     def of(self, problem: Problem) -> Layered:
+        def broken_by(path: IntArray, minded: set[Part]) -> list[Part]:
+            with patience(self._patience):
+                broken, self.in_hand = list(self._broken_by(problem, path, minded)), ""
+            return broken
+
         day, lengths = problem.tables.day, problem.by_configuration(problem.permanence)
         if "permanence" not in self._parts:
             self._parts["permanence"] = [day.permanence(lengths, repr(problem.permanence))] * int(
@@ -44,7 +65,7 @@ class Layering:
             measures=[cost if measure == "cost" else problem.counts(measure) for measure in problem.ranking],
             charged=problem.ranking.index("cost"),
             known=self._parts["permanence"],
-            broken_by=lambda path, minded: list(self._broken_by(problem, path, minded)),
+            broken_by=broken_by,
             view=day.step,
             head_of=lambda arc: day.instance._node_name(day.dag.heads.item(arc)),
             themes=lambda: np.where(day.groups > STAY, day.entered, -1),
@@ -63,7 +84,7 @@ class Layering:
                 steps = steps or steps_along(problem.instance, tables.day.plan_along(path))
                 if Replay(piece, steps).price:
                     if piece not in self._parts:
-                        self._parts[piece] = _parts_of(problem, rule, piece)
+                        self._parts[piece] = self._parts_of(problem, rule, piece)
                     yield from self._parts[piece]
         for family in families:
             yield from self._copies_broken_by(problem, family, path, minded)
@@ -71,31 +92,46 @@ class Layering:
     def _copies_broken_by(
         self, problem: Problem, family: Family, path: IntArray, minded: set[Part]
     ) -> Iterator[Part]:
-        with no_form():
-            if not family.members or (learned := family.learned):
-                yield from [family.table(number, learned) for number in family.broken_by(path, learned)]
-                return
+        self.in_hand = family.name
+        if family not in self._put_off:
+            with self._provisionally(family), no_form():
+                if not family.members or (learned := family.learned):
+                    yield from [family.table(number, learned) for number in family.broken_by(path, learned)]
+                    return
         steps = list(map(problem.tables.day.step, path[:-1].tolist()))
         for number in range(len(family.members)):
             if (family, number) not in self._parts and Replay(copy := family.copy(number), steps).price:
-                rounded, table = family.relaxed, None
-                with no_form():
-                    table = rounded and family.table(number, rounded)
-                self._parts[family, number] = [Followed(repr(copy), copy, table, rounded)]
+                self._parts[family, number] = [Followed(repr(copy), copy)]
+                with patience(math.inf), no_form():
+                    if family not in self._put_off and (rounded := family.relaxed):
+                        self._parts[family, number] = [
+                            Followed(repr(copy), copy, family.table(number, rounded), rounded)
+                        ]
             yield from self._parts.get((family, number), ())
 
+    def _parts_of(self, problem: Problem, rule: Rule, piece: Piece) -> list[Part]:
+        tables, self.in_hand = problem.tables, piece.name
+        with self._provisionally(piece):
+            if not problem.dag.is_shared and (found := tables.learner(piece).sum()):
+                return [found]
+            if table := tables.table(piece):
+                return [table]
+        if sums := _soft_sums(problem, piece):
+            return sums
+        # A whole rule keeps the abilities that a piece does not pass on.
+        resource = rule if piece.rule is rule else piece
+        if problem.dag.is_shared:
+            return [Followed(piece.name, Remembering(resource))]
+        with self._provisionally(piece):
+            return [followed(piece.name, resource, tables.learner(piece))]
+        return [Followed(piece.name, resource)]
 
-def _parts_of(problem: Problem, rule: Rule, piece: Piece) -> list[Part]:
-    tables = problem.tables
-    if table := tables.table(piece):
-        return [table]
-    if sums := _soft_sums(problem, piece):
-        return sums
-    # A whole rule keeps the abilities that a piece does not pass on.
-    resource = rule if piece.rule is rule else piece
-    if not problem.dag.is_shared:
-        return [followed(piece.name, resource, tables.learner(piece))]
-    return [Followed(piece.name, Remembering(resource))]
+    @contextlib.contextmanager
+    def _provisionally(self, subject: object) -> Iterator[None]:
+        try:
+            yield
+        except ImpatientError:
+            self._put_off.add(subject)
 
 
 def _soft_sums(problem: Problem, piece: Piece) -> list[Part]:

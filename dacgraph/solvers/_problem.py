@@ -17,10 +17,12 @@ from dacgraph.model._protocols import Plan, Rule
 from dacgraph.model._steadiness import Permanence, Quiescence
 from dacgraph.model._step import Step
 from dacgraph.rcspp._bounds._tables import Sum, safe_sums
+from dacgraph.rcspp._bounds._watching import ImpatientError, patience
 from dacgraph.rcspp._composite import ability
 from dacgraph.rcspp._monitor import Monitor, StoppedError
 from dacgraph.rcspp._network import FloatArray, IntArray, Network
 from dacgraph.rcspp._outcome import Outcome
+from dacgraph.rcspp._tuning import TUNING
 from dacgraph.transforms._day_layers import DayLayers
 from dacgraph.transforms._day_network import arcs_along, plan_along
 from dacgraph.transforms._day_tables import DayTables
@@ -33,7 +35,7 @@ _FOLDING_OVERTIME_SECONDS = 0.1
 
 @attrs.frozen(eq=False, repr=False, slots=False)
 class ArcBudget:
-    """A limit on a sum of amounts >= 0, given by arc. Every rule that is such a sum becomes this."""
+    """A limit on a sum of amounts by arc, >= 0 after period 1. Every rule that is such a sum becomes this."""
 
     name: str
     amounts: FloatArray
@@ -149,7 +151,7 @@ def problem_of(
 ) -> Problem:
     """Fold each rule with one state into the weights, and make each sum a budget.
 
-    With `may_share`, the method can read a DAG whose switches are shared.
+    With `may_share`, the method can read a DAG whose switches are shared, and trace a slow sum by itself.
     """
     monitor = monitor or Monitor()
     day = DayLayers(instance, instance._stored if may_share else instance._dag)
@@ -158,7 +160,7 @@ def problem_of(
     for rule in (rule for rule in resources if not is_steadiness(rule)):
         pieces, forms = quick.pieces(rule), list[Any]()
         with contextlib.suppress(StoppedError):
-            forms = [_folded(quick, piece) for piece in pieces if folds]
+            forms = [_folded(quick, piece, may_share and not day.dag.is_shared) for piece in pieces if folds]
         if any(map(quick.is_blind, pieces)) and instance._arc_count <= min(
             _ARCS_WORTH_LISTING, instance.max_arcs
         ):
@@ -183,7 +185,7 @@ def is_steadiness(rule: Rule) -> bool:
     return bool(ability(rule, "as_permanence") or ability(rule, "as_quiescence"))
 
 
-def _folded(tables: DayTables, piece: Piece) -> FloatArray | ArcBudget | Piece:
+def _folded(tables: DayTables, piece: Piece, may_defer: bool) -> FloatArray | ArcBudget | Piece:
     if family := tables.family(piece):
         costs = family.arc_costs()
         return piece if costs is None else costs
@@ -194,8 +196,9 @@ def _folded(tables: DayTables, piece: Piece) -> FloatArray | ArcBudget | Piece:
         and not tables.is_blind(piece)
     ):
         return costs
-    if not tables.is_blind(piece) and (found := learner.sum()) and not tables.is_blind(piece):
-        return ArcBudget(piece.name, found.amounts, found.limit, tables.day)
+    with contextlib.suppress(ImpatientError), patience(TUNING.first_calls if may_defer else math.inf):
+        if not tables.is_blind(piece) and (found := learner.sum()) and not tables.is_blind(piece):
+            return ArcBudget(piece.name, found.amounts, found.limit, tables.day)
     return piece
 
 

@@ -82,6 +82,7 @@ class Family:
         self, day: DayLayers, piece: Piece, monitor: Monitor, members: Sequence[str] | None = None
     ) -> None:
         self._day, self._piece, self._monitor, self._each = day, piece, monitor, piece.rule
+        self.name = piece.name
         self.members: Sequence[str] = members or piece.rule._members(day.instance)
         if piece.initial is None and piece.first > piece.last:
             self.members = ()

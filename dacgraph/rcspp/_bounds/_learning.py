@@ -11,7 +11,15 @@ import numpy as np
 
 from dacgraph.rcspp._bounds._tables import FORBIDDEN, Moves, Sum, Table, TooLargeError, closing, trimmed
 from dacgraph.rcspp._bounds._tracing import traced_sum
-from dacgraph.rcspp._bounds._watching import Classes, InterruptionError, Scene, Watcher, numbered
+from dacgraph.rcspp._bounds._watching import (
+    Classes,
+    ImpatientError,
+    InterruptionError,
+    Scene,
+    Watcher,
+    afford,
+    numbered,
+)
 from dacgraph.rcspp._composite import ResourceError, ability, compose
 from dacgraph.rcspp._monitor import Monitor, StoppedError
 from dacgraph.rcspp._network import FloatArray, IntArray
@@ -103,8 +111,9 @@ class Learner:
         return None
 
     def sum(self) -> Sum | None:
-        with no_form():
-            return traced_sum(self.resource, self.starts[0], self.watcher)
+        for sign in (1, -1):
+            with no_form():
+                return traced_sum(self.resource, self.starts[0], self.watcher, sign)
         return None
 
     def learned(self, rounded: Callable[[Any], Any] | None = None) -> Learned | None:
@@ -124,8 +133,7 @@ class Learner:
         lengths = np.bincount(classes.stretches).tolist()
         for stretch, (first, end) in enumerate(itertools.pairwise(classes.starts[:-1])):
             # A resource may have fewer states later on, so the forecast gets the benefit of the doubt.
-            if self._calls + len(states) * (len(classes.examples) - first) / 2 > TUNING.most_calls:
-                raise TooLargeError
+            _foresee(self._calls + len(states) * (len(classes.examples) - first) / 2)
             views = list(map(self.watcher.show, classes.examples[first:end].tolist()))
             moves, reached = self._explore(states, views, lengths[stretch], rounded)
             moves, learned.kinds[first:end] = _merged(moves)
@@ -153,8 +161,10 @@ class Learner:
                     )
                     penalties.append(penalty)
                 self._calls += len(views)
-                if len(number_of) > TUNING.most_states or self._calls > TUNING.most_calls:
+                if len(number_of) > TUNING.most_states:
                     raise TooLargeError
+                # In a long stretch, each state that is met is going to be left.
+                _foresee(max(self._calls, len(number_of) * len(views) * (length > 2)))
                 if self._calls % _CALLS_AT_ONCE < len(views):
                     self.watcher.check()
             self.watcher.check()
@@ -170,6 +180,12 @@ class Learner:
         ), states
 
 
+def _foresee(calls: float) -> None:
+    if calls > TUNING.most_calls:
+        raise TooLargeError
+    afford(calls)
+
+
 def _merged(moves: Moves) -> tuple[Moves, IntArray]:
     """Classes whose columns are equal are of one kind."""
     kind_of: dict[bytes, int] = {}
@@ -183,12 +199,12 @@ def _merged(moves: Moves) -> tuple[Moves, IntArray]:
 
 @contextlib.contextmanager
 def no_form() -> Iterator[None]:
-    """Any error but an interruption just ends the attempt."""
+    """Any error but an interruption or impatience just ends the attempt."""
     try:
         yield
     except InterruptionError as error:
         raise error.__cause__ or error from None
-    except StoppedError:
+    except (StoppedError, ImpatientError):
         raise
     except Exception:
         pass

@@ -73,7 +73,7 @@ class Relaxation:
             (self.tables if isinstance(part, Table) else self.columns).append(part)  # type: ignore[arg-type]
             new.append(part.classes if isinstance(part, Table) else part.amounts)
         self.tables.sort(key=lambda table: not table.is_exact)
-        self._forget("stack", "incidence", "amounts", "floors")
+        self._forget("stack", "incidence", "amounts", "debts", "floors")
         if new := [
             column for column in {id(one): one for one in new}.values() if id(column) not in self._known
         ]:
@@ -95,6 +95,11 @@ class Relaxation:
     def amounts(self) -> FloatArray:
         """[class, column]"""
         return np.stack([column.amounts[self.examples] for column in self.columns], axis=1)
+
+    @functools.cached_property
+    def debts(self) -> FloatArray:
+        """By column: how far below 0 an amount goes. Sums that cancel it round as if they were that large."""
+        return np.array([-amounts.min(initial=0) for amounts in self.amounts.T])
 
     @functools.cached_property
     def floors(self) -> FloatArray:
@@ -176,9 +181,8 @@ class Relaxation:
         terms = np.array([values[0], *state_values[stack.roots], *(-credit for credit in credits)])
         if terms.max() == math.inf:
             return Guide(rates, weights, values, costs, state_values, 0, math.inf, 0)
-        doubt = 2.0**-52 * (
-            (self.depth + len(terms)) * abs(terms).sum() + self.depth * abs(prices).max(initial=0)
-        )
+        size = abs(terms).sum() + abs(prices).max(initial=0) + 2 * (rates * self.debts).sum()
+        doubt = 2.0**-52 * (self.depth + len(terms)) * size
         return Guide(rates, weights, values, costs, state_values, sum(credits), terms.sum() - doubt, doubt)
 
     def flows(
@@ -337,7 +341,7 @@ class Relaxation:
         self.arcs = np.flatnonzero(is_used)
         self._class_of[self.arcs], self.examples = refined(self._class_of[self.arcs], self.arcs, columns)
         self.graph = self.graph._replace(classes=self._class_of[self.graph.origins])
-        self._forget("incidence", "amounts", "floors")
+        self._forget("incidence", "amounts", "debts", "floors")
 
     def _forget(self, *names: str) -> None:
         for name in names:

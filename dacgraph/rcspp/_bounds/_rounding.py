@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from dacgraph.rcspp._bounds._learning import Learned, Learner, no_form
-from dacgraph.rcspp._bounds._watching import Classes
+from dacgraph.rcspp._bounds._watching import PATIENCE, Classes
 from dacgraph.rcspp._composite import ability
 from dacgraph.rcspp._tuning import TUNING
 
@@ -26,7 +26,7 @@ def relaxed(learner: Learner) -> Learned | None:
         return None
     with no_form():
         seen, classes = learner.watcher.until_settled(functools.partial(_sample, learner))
-        count = min(TUNING.kept_states, TUNING.rounding_calls / classes)
+        count = min(TUNING.kept_states, min(TUNING.rounding_calls, PATIENCE.get() / 2) / classes)
         ranges = {
             place: max(values) - min(values) for place, values in seen.items() if len(values) > count**0.5
         }

@@ -189,7 +189,7 @@ class Table:
 class Sum:
     """A limit on a sum of amounts by arc.
 
-    With no `overrun`, the amounts are >= 0 and the limit is hard. Sums with the same `overrun` object may
+    With no `overrun`, the limit is hard, and amounts after the first level are >= 0. Sums with the same `overrun` object may
     pass their limits, and a path pays the most by which one of them does.
     """
 

@@ -1,4 +1,4 @@
-"""Recognising a resource that only adds amounts up to a limit, however its author wrote it.
+"""Recognising a resource that only adds amounts up to a limit, or counts them down, however its author wrote it.
 
 Its `extend` is given a stand-in for the sum so far, which can only be added to and compared. So one call shows
 what an arc does to every state, and fractions are no obstacle.
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from dacgraph.rcspp._bounds._tables import Sum
-from dacgraph.rcspp._bounds._watching import Classes, Watcher
+from dacgraph.rcspp._bounds._watching import Classes, Watcher, afford
 from dacgraph.rcspp._composite import ability, describe
 from dacgraph.rcspp._protocols import AnyResource
 
@@ -21,25 +21,32 @@ class _NoSumError(Exception):
 
 
 class _Used:
-    """The sum so far, plus `added`. Comparisons are noted in `tests`, and answer as if it `fits`."""
+    """The sum so far, plus `added`. Comparisons are noted in `tests`, and answer as if it `fits`.
+
+    With the `sign` -1, the resource counts down, and its state is minus the sum.
+    """
 
     __array_ufunc__ = None
 
-    def __init__(self, tests: list[tuple[float, float]], fits: bool, added: float = 0.0) -> None:
-        self.tests, self.fits, self.added = tests, fits, added
+    def __init__(self, tests: list[tuple[float, float]], fits: bool, sign: int, added: float = 0.0) -> None:
+        self.tests, self.fits, self.sign, self.added = tests, fits, sign, added
 
     def __add__(self, amount: Any) -> "_Used":
-        total = self.added + _number(amount)
+        total = self.added + self.sign * _number(amount)
         # Two fractions added in turn would round otherwise than their sum.
         if self.added and amount and not (self.added.is_integer() and total.is_integer()):
             raise _NoSumError
-        return _Used(self.tests, self.fits, total)
+        return _Used(self.tests, self.fits, self.sign, total)
 
     __radd__ = __add__
 
+    def __sub__(self, amount: Any) -> "_Used":
+        return self + -_number(amount)
+
     def __le__(self, limit: Any) -> bool:
-        self.tests.append((self.added, _number(limit)))
-        return self.fits
+        if self.sign < 0:
+            return not self._is_within(-math.nextafter(_number(limit), math.inf))
+        return self._is_within(_number(limit))
 
     def __lt__(self, limit: Any) -> bool:
         return self <= math.nextafter(_number(limit), -math.inf)
@@ -49,6 +56,10 @@ class _Used:
 
     def __ge__(self, limit: Any) -> bool:
         return not self < limit
+
+    def _is_within(self, limit: float) -> bool:
+        self.tests.append((self.added, limit))
+        return self.fits
 
     def _refuse(self, *_: object) -> Any:
         raise _NoSumError
@@ -63,29 +74,30 @@ def _number(value: Any) -> float:
     return float(value)
 
 
-def traced_sum(resource: AnyResource, start: Any, watcher: Watcher) -> Sum:
+def traced_sum(resource: AnyResource, start: Any, watcher: Watcher, sign: int) -> Sum:
     """Raises if the resource is anything else."""
     if any(ability(resource, method) for method in ("accepts", "penalty", "final_penalty")):
         raise _NoSumError
-    first = _number(start)
+    first = sign * _number(start)
 
     def trace(view: Any) -> tuple[float, float, float]:
         """The amount; and what is added before the comparison, and its limit, or NaN if there is none."""
         tests: list[tuple[float, float]] = []
-        after = resource.extend(_Used(tests, True), view)
+        after = resource.extend(_Used(tests, True, sign), view)
         if type(after) is not _Used or not 0 <= after.added < math.inf or len(tests) > 1:
             raise _NoSumError
         if not tests:
             return after.added, math.nan, math.nan
-        if resource.extend(_Used(tests, False), view) is not None or tests[1:] != tests[:1]:
+        if resource.extend(_Used(tests, False, sign), view) is not None or tests[1:] != tests[:1]:
             raise _NoSumError
         # A test of the state's type would have passed unseen.
         real = resource.extend(start, view)
-        if real != (first + after.added if first + tests[0][0] <= tests[0][1] else None):
+        if real != (sign * (first + after.added) if first + tests[0][0] <= tests[0][1] else None):
             raise _NoSumError
         return after.added, *tests[0]
 
     def attempt(classes: Classes) -> Sum:
+        afford(3 * len(classes.examples))
         traces = np.tile([0.0, math.nan, math.nan], (len(classes.examples), 1))
         for number, arc in enumerate(classes.examples.tolist()):
             if (view := watcher.show(arc)) is not None:
@@ -94,12 +106,18 @@ def traced_sum(resource: AnyResource, start: Any, watcher: Watcher) -> Sum:
                 watcher.check()
         watcher.check()
         amounts, added, limits = traces[~np.isnan(traces[:, 2])].T
-        if first.is_integer() and not (traces[:, 0] % 1).any() and not (added % 1).any():
+        is_whole = first.is_integer() and not (traces[:, 0] % 1).any() and not (added % 1).any()
+        if is_whole:
             limits = np.floor(limits) + amounts - added
+        elif not added.any() and (limits == -amounts).all():
+            limits = np.zeros(1)
         elif (amounts != added).any():
             raise _NoSumError
-        if traces[np.isnan(traces[:, 2]), 0].any() or len(set(limits)) != 1 or not 0 <= first <= limits[0]:
+        if traces[np.isnan(traces[:, 2]), 0].any() or len(set(limits)) != 1 or not first <= limits[0]:
             raise _NoSumError
+        if is_whole and limits[0] - first < 2**53:
+            return Sum(describe(resource), traces[classes.of_arc, 0], float(limits[0] - first))
+        # Fractions must be added to the start, to round as the resource's do.
         by_arc = traces[classes.of_arc, 0] + first * (watcher.scene.levels == 0)
         return Sum(describe(resource), by_arc, float(limits[0]))
 

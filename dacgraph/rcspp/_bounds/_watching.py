@@ -4,9 +4,12 @@ Most resources read little of an arc. Those that agree on all that it reads form
 what they all do to a state. What it reads is found by watching: work starts again whenever it asks for more.
 """
 
+import contextlib
 import functools
+import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Iterator
+from contextvars import ContextVar
 from typing import Any, NamedTuple, TypeVar
 
 import attrs
@@ -17,6 +20,7 @@ from dacgraph.rcspp._network import IntArray
 
 UNSEEN = -1
 Made = TypeVar("Made")
+PATIENCE = ContextVar("patience", default=math.inf)
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -50,6 +54,24 @@ class Classes(NamedTuple):
 
 class InterruptionError(Exception):
     """Carries a stop, or an error in the user's `stop` or `progress`, which is no fault of the resource's."""
+
+
+class ImpatientError(Exception):
+    """A form would take more calls than `patience` allows. It may still exist."""
+
+
+@contextlib.contextmanager
+def patience(calls: float) -> Iterator[None]:
+    token = PATIENCE.set(calls)
+    try:
+        yield
+    finally:
+        PATIENCE.reset(token)
+
+
+def afford(calls: float) -> None:
+    if calls > PATIENCE.get():
+        raise ImpatientError
 
 
 class _LookedFurtherError(Exception):

@@ -29,4 +29,13 @@ def advice(followed: Sequence[Followed], breaches: Counter[Any], exact: Collecti
             return {}
         name, cause = max(sorted(by_name), key=by_name.__getitem__), "the relaxation broke it most often"
         remedy = "Allow more time, or give it fewer states: a shorter window, or a lower count."
+    return _worded(name, cause, remedy)
+
+
+def slow_to_learn(name: str) -> dict[str, Any]:
+    remedy = "Allow more time, or let it read less of each step, or keep fewer states."
+    return _worded(name, "its table was still being learned", remedy)
+
+
+def _worded(name: str, cause: str, remedy: str) -> dict[str, Any]:
     return {"hardest": name, "advice": f"{name} made the search hard: {cause}. {remedy}"}

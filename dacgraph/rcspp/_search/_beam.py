@@ -54,7 +54,9 @@ def beam(
         measures=measures,
         charged=relaxation.charged,
     )
-    by_sum = np.concatenate([nudges[:-1], nudges[-1] / np.maximum(limits[measures:], 1e-300)])
+    by_sum = np.concatenate(
+        [nudges[:-1], nudges[-1] / np.maximum(limits + relaxation.debts, 1e-300)[measures:]]
+    )
     guides = _guides([*estimating, *forbidding], len(estimating), stack, nudges[-1], by_sum)
     sweep = _room(rules, guides, width, 1 if follower is None else 4)
     sweep.labels.firsts[0] = estimating[0][0].bound

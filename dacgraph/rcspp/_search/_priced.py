@@ -96,6 +96,10 @@ class Priced:
         self._held, self._ties = list[tuple[Pricing, float]](), list[float]()
         self._mind([*problem.known, *problem.memory.parts])
 
+    @property
+    def work(self) -> int:
+        return self._relaxation.work
+
     def offer(self, path: IntArray, totals: Sequence[float] | FloatArray) -> None:
         """A valid path, with its measures."""
         stage = self._stage

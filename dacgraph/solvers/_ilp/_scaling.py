@@ -81,13 +81,14 @@ def _counted(day: Day, amounts: FloatArray) -> tuple[FloatArray, float]:
 def _above_least(day: Day, budget: Sum, is_soft: bool) -> Sum:
     """Take out what every plan uses, so that large amounts cannot drown their small differences."""
     whole, step = (budget.amounts, 1.0) if is_soft else _counted(day, budget.amounts)
-    limit = budget.limit if whole is budget.amounts else budget.limit / step * (1 + _ROUNDING)
+    size = abs(budget.limit) - budget.amounts.min(initial=0)
+    limit = budget.limit if whole is budget.amounts else (budget.limit + size * _ROUNDING) / step
     least, amounts = day.least_by_period(whole)
     if (used := math.fsum(least)) == math.inf or limit == math.inf:
         return budget
     if not is_soft and _are_whole(whole) and limit < 2**53:
         return Sum(budget.name, amounts, math.floor(limit) - used)
-    return Sum(budget.name, amounts, limit + len(least) * math.ulp(limit) - used)
+    return Sum(budget.name, amounts, limit + len(least) * math.ulp(size / step) - used)
 
 
 def _even_columns(matrix: Matrix) -> Matrix:

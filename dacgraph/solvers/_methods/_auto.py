@@ -9,6 +9,7 @@ from dacgraph.rcspp._compiled import _passes
 from dacgraph.rcspp._compiled._running import Runner
 from dacgraph.rcspp._monitor import Monitor, StoppedError
 from dacgraph.rcspp._outcome import Outcome
+from dacgraph.rcspp._search._advice import slow_to_learn
 from dacgraph.rcspp._search._nested import nested
 from dacgraph.rcspp._search._nested_runs import KERNEL, Runs, nested_runs
 from dacgraph.rcspp._search._priced import Priced
@@ -36,6 +37,11 @@ class Auto:
             if best.path is None:
                 best = better(problem, best, self._in_case_of_a_stop(_passes.finish, problem, monitor))
             best = better(problem, self._priced(problem, monitor, best), best)
+        if self._layering.is_provisional and not best.is_proved and not monitor.should_stop():
+            self._layering.relent()
+            best = better(problem, self._priced(problem, monitor, best), best)
+        if self._layering.in_hand and not best.is_proved:
+            best = attrs.evolve(best, stats=best.stats | slow_to_learn(self._layering.in_hand))
         if best.status == "unknown" and problem.dag.is_shared:
             overtime = monitor.overtime(TUNING.overtime_seconds)
             best = better(problem, self._priced(problem, overtime, best), best)
@@ -77,6 +83,9 @@ class Auto:
                 search.offer(problem.arcs_along(best.path), totals_of(problem, best))
         except StoppedError:
             return Outcome()
+        self._run.monitor = monitor.until(
+            lambda: self._layering.is_provisional and search.work > TUNING.provisional_work
+        )
         found = search.optimum()
         return attrs.evolve(
             found, path=None if found.path is None else problem.tables.day.plan_along(found.path)
