@@ -1,6 +1,5 @@
 """From a networkx or rustworkx graph to a `Network`."""
 
-import array
 import contextlib
 import functools
 import inspect
@@ -8,6 +7,7 @@ import itertools
 import math
 import numbers
 import operator
+import struct
 from collections.abc import Callable, Hashable, Mapping
 from decimal import Decimal
 from typing import Any
@@ -133,9 +133,10 @@ def read_amounts(amount: Amount, edges: Edges) -> FloatArray:
         values = [function(tail, head, data) for tail, head, _, data in edges]
     else:
         values = list(map(function, edges.data))
-    # The usual case at a tenth of the time: a number on every edge. Unlike NumPy, `array` refuses text.
-    with contextlib.suppress(TypeError, ValueError):
-        if (amounts := np.frombuffer(array.array("d", values))).min(initial=0) > -math.inf:
+    # The usual case at a tenth of the time: a number on every edge. Unlike NumPy, `struct` refuses text.
+    with contextlib.suppress(struct.error):
+        amounts = np.frombuffer(struct.Struct(f"{len(values)}d").pack(*values)).copy()
+        if amounts.min(initial=0) > -math.inf:
             return amounts
     if isinstance(amount, str):
         values = [read_amount(amount, data, tail, head) for tail, head, _, data in edges]
@@ -165,7 +166,7 @@ def network_of(graph: Any, source: Any, target: Any, weight: Amount, round_trip:
 
     skeleton: Any = rustworkx.PyDiGraph()
     skeleton.add_nodes_from(range(size))
-    skeleton.extend_from_edge_list(list(zip(tails[usable].tolist(), heads[usable].tolist(), strict=True)))
+    skeleton.extend_from_edge_list(zip(tails[usable].tolist(), heads[usable].tolist(), strict=True))
     # Trimming first means that a cycle off every route neither slows the search nor is an error.
     useful = rustworkx.descendants(skeleton, first) & rustworkx.ancestors(skeleton, last) | {first, last}
     skeleton.remove_nodes_from([node for node in range(size) if node not in useful])

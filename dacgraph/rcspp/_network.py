@@ -41,8 +41,8 @@ class Edges:
         return {*map(type, self.data)} <= {dict}
 
     def picked(self, edges: IntArray) -> "Edges":
-        places = edges.tolist()
-        keys, data = (column and [column[at] for at in places] for column in (self.keys, self.data))
+        columns = self.keys, self.data
+        keys, data = (one and np.fromiter(one, object, len(one))[edges].tolist() for one in columns)
         return Edges(self.names, self.tails[edges], self.heads[edges], keys, data or ())
 
 

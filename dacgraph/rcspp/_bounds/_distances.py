@@ -12,10 +12,8 @@ from dacgraph.rcspp._network import FloatArray, Network
 def distances(network: Network, amounts: FloatArray, run: Runner) -> FloatArray | None:
     """`Network.distances`."""
     if run.pays(settle) and amounts.min(initial=0) >= 0:
-        always = np.full(network.size, np.inf)
-        return least_values(
-            network, np.where(network.costs < np.inf, amounts, np.inf), -always, always, 0, run
-        )
+        always, shown = np.full(network.size, np.inf), np.where(network.costs < np.inf, amounts, np.inf)
+        return least_values(network, shown, -always, always, 0, run)
     started = time.perf_counter()
     to_go = network.distances(amounts)
     run.expect(time.perf_counter() - started)
