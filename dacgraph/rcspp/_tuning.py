@@ -46,6 +46,8 @@ class Tuning:
     decisive_share: float = 3
     shaking_share: float = 4
     climb_work: int = 200_000_000
+    most_repeats: float = 10
+    closing_arcs: int = 1_000_000
     decisive: float = 0.25
     most_pairs: int = 40_000_000
     few: int = 2
@@ -65,6 +67,7 @@ class Tuning:
     most_priced_cells: int = 3_000_000
     # The effort at which a second solver is called in.
     effort_before_help: int = 500_000_000
+    seconds_before_help: float = 1
 
     # The search in buckets. Users' resources are followed in Python for so many labels before it is tried.
     labels_before_tables: int = 3000

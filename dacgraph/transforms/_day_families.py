@@ -1,6 +1,7 @@
 """`EachSector` and `EachConfiguration` as many small tables, learned once for all the copies."""
 
 import functools
+import itertools
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -93,11 +94,7 @@ class Family:
     def arc_costs(self) -> FloatArray | None:
         """All that the copies do, if they have only one state."""
         day, dag = self._day, self._day.dag
-        if (
-            dag.is_shared
-            or len(self.members) * len(dag.heads) > _MOST_FOLDING_WORK
-            or len({*self._starts}) != 1
-        ):
+        if dag.is_shared or len({*self._starts}) != 1:
             return None
 
         def view(make: Callable[[bool, bool], Any], way: int, is_seen: bool) -> Any:
@@ -106,11 +103,20 @@ class Family:
         costs = self._learn(self._each.rule, self._starts[:1], 4, view, Learner.arc_costs)
         if costs is None:
             return None
-        final, costs = costs[-1], costs[:-1].reshape(-1, day.instance.periods, 4)
-        total, previous = np.zeros(len(dag.heads)), dag.previous()
-        for number in range(len(self.members)):
-            is_open, own = self._openness(number), np.vstack([costs[number % len(costs)], [final] * 4])
-            total += own[day.levels, is_open[day.entered] + 2 * is_open[previous]]
+        ends = [(0, 0), (0, 1), (0, 0)]
+        costs = np.pad(costs[:-1].reshape(-1, day.instance.periods, 4), ends, constant_values=costs[-1])
+        # The member -1 is none. One that costs nothing while closed is read only on the arcs that touch it.
+        costs = np.pad(np.broadcast_to(costs, (len(self.members), day.depth, 4)), [(0, 1), (0, 0), (0, 0)])
+        is_open = np.stack([*map(self._openness, range(len(self.members))), 0 * self._openness(0)], axis=1)
+        always = costs[:, :, 0].any(axis=1)
+        opens = itertools.zip_longest(*map(np.flatnonzero, is_open * ~always), fillvalue=-1)
+        slots, previous, total = list(map(np.array, opens)), dag.previous(), np.zeros(len(dag.heads))
+        if (always.sum() + 2 * len(slots)) * len(dag.heads) > _MOST_FOLDING_WORK:
+            return None
+        for member in itertools.chain(np.flatnonzero(always), (slot[day.entered] for slot in slots)):
+            total += costs[member, day.levels, is_open[day.entered, member] + 2 * is_open[previous, member]]
+        for member in (slot[previous] for slot in slots):
+            total += np.where(is_open[day.entered, member], 0, costs[member, day.levels, 2])
         return total
 
     @functools.cached_property

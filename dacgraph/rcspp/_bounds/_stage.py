@@ -28,6 +28,7 @@ class Stage:
         self._pruned_gap, self.scale = math.inf, 0.0
         self._growths, self._gains = dict[Table | Sum, tuple[float, float]](), dict[Table | Sum, float]()
         self._favourite: dict[Table | Sum, tuple[Factors, float, Pricing, Guide]] = {}
+        self._strongest: tuple[float, Table | Sum | None] = -math.inf, None
         self._lead: Table | None = None
         self.unit, self._dearest = 0.0, math.inf
         # The part of each round's effort that climbing gets, and what it has overdrawn.
@@ -108,12 +109,12 @@ class Stage:
             budgets = [one for one in relaxation.columns[relaxation.measures :] if one.overrun is None]
             broken: list[Table | Sum] = [one for one in relaxation.tables if one.penalty_along(path) > 0]
             broken += [one for one in budgets if self.pricing.rates or one.total_along(path) > one.limit]
-            options = sorted((part for part in broken if part not in relaxation.multiplied), key=_states)
+            options = sorted((part for part in broken if part not in relaxation.multiplied), key=self._states)
             options = [one for one in options if self._forecast(one) <= TUNING.most_product_arcs]
             arcs = len(relaxation.graph.heads)
             for part in options:
                 if part not in self._gains and not self.is_done:
-                    if arcs * _states(part) / 4 > most_work - relaxation.work:
+                    if arcs * self._states(part) / 4 > most_work - relaxation.work:
                         break
                     self._preview(part)
             options = [
@@ -129,8 +130,10 @@ class Stage:
     def close(self) -> None:
         """Leave the next stage as few arcs as is cheap: with the gap shut, a product is small."""
         self.refresh()
-        if gaining := [part for part, gain in self._gains.items() if gain > 0]:
-            self.make_exact(max(gaining, key=self._gains.__getitem__), 2 * len(self.relaxation.graph.heads))
+        bound, part = self._strongest
+        if part is not None and bound > self.guide.bound and part not in self.relaxation.multiplied:
+            room = max(2 * len(self.relaxation.graph.heads), TUNING.closing_arcs)
+            self.make_exact(part, min(room, TUNING.most_product_arcs))
         self.prune(is_due=True)
 
     def paired(self, effort: int) -> Guide | None:
@@ -145,7 +148,7 @@ class Stage:
         return attrs.evolve(guide, bound=bound, doubt=doubt, paired=(lead, factors))
 
     def _merit(self, part: Table | Sum) -> float:
-        return self._gains[part] / math.log(2 + _states(part))
+        return self._gains[part] / math.log(2 + self._states(part))
 
     def _room_for(self, gain: float, room: int) -> float:
         relaxation, bound = self.relaxation, self.guide.bound
@@ -170,6 +173,8 @@ class Stage:
         factors, bound = relaxation.factors(table, guide)
         self._gains[part] = max(0, bound - self.guide.bound)
         self.raise_to(bound)
+        if bound > self._strongest[0] and (isinstance(part, Sum) or part.is_exact):
+            self._strongest = bound, part
         if isinstance(part, Table) and (gain := self._gains[part] + (not part.is_exact) * math.ulp(1)) > 0:
             is_stale = self._lead not in self._gains and (self._lead is None or self._lead.is_exact)
             if is_stale or gain > self._gains.get(self._lead, math.inf):
@@ -294,6 +299,8 @@ class Stage:
         above = amounts - least[levels]
         return float(np.quantile(above[above > 0], 0.25)) if above.any() else 1.0
 
-
-def _states(part: Table | Sum) -> float:
-    return part.limit + 1 if isinstance(part, Sum) else float(part.automaton.flat.layout[:, 0, STATES].mean())
+    def _states(self, part: Table | Sum) -> float:
+        """In a level, about."""
+        if isinstance(part, Table):
+            return float(part.automaton.flat.layout[:, 0, STATES].mean())
+        return 1 + max(0, min(part.limit, self._most(self.relaxation.columns.index(part)) - part.limit))

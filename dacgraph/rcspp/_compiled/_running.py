@@ -61,7 +61,7 @@ class Runner:
             return True
         has_time = self.monitor.seconds_left > TUNING.seconds_to_spare
         seconds = seconds_ahead + (Runner.interpreted_seconds if has_time else self._own_seconds)
-        if seconds >= TUNING.seconds_worth_compiling:
+        if TUNING.seconds_worth_compiling <= min(seconds, self.monitor.seconds_left):
             return True
         return (seconds >= TUNING.seconds_worth_loading or bool(_loads)) and _was_cached(kernel)
 

@@ -16,11 +16,11 @@ def advice(followed: Sequence[Followed], breaches: Counter[Any], exact: Collecti
         )
         name, cause = part.name, "it has too many states for an exact table"
         if not ability(part.resource, "dominates"):
-            remedy = "Give it a dominates method, and keep in its state only what later steps depend on."
+            remedy = "Its author could give it a dominates method, and keep in its state only what later steps depend on."
         elif part.table is None:
-            remedy = "Keep less in its state, or split it into small rules, such as one for each sector."
+            remedy = "Its author could keep less in its state, or split it into small rules, such as one for each sector."
         else:
-            remedy = "Round its state to a few hundred values, if the rule allows that."
+            remedy = "Its author could round its state to a few hundred values, if the rule allows that."
     else:
         by_name = Counter[str]()
         for loose in breaches.keys() - exact:
@@ -28,14 +28,14 @@ def advice(followed: Sequence[Followed], breaches: Counter[Any], exact: Collecti
         if not by_name:
             return {}
         name, cause = max(sorted(by_name), key=by_name.__getitem__), "the relaxation broke it most often"
-        remedy = "Allow more time, or give it fewer states: a shorter window, or a lower count."
+        remedy = "A shorter window or a lower count would give it fewer states."
     return _worded(name, cause, remedy)
 
 
 def slow_to_learn(name: str) -> dict[str, Any]:
-    remedy = "Allow more time, or let it read less of each step, or keep fewer states."
+    remedy = "Its author could let it read less of each step, or keep fewer states."
     return _worded(name, "its table was still being learned", remedy)
 
 
 def _worded(name: str, cause: str, remedy: str) -> dict[str, Any]:
-    return {"hardest": name, "advice": f"{name} made the search hard: {cause}. {remedy}"}
+    return {"hardest": name, "advice": f"{name} made the search hard: {cause}. Allow more time. {remedy}"}

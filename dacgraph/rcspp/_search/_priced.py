@@ -126,11 +126,14 @@ class Priced:
     def _settle(self) -> None:
         stage, monitor, helper = self._stage, self._run.monitor, None
         width, effort, is_help_due = TUNING.first_width, TUNING.first_effort, True
-        self._shaker = None
+        self._shaker, started = None, monitor.seconds
         self._survey()
         try:
             while not stage.is_done:
-                if is_help_due and effort >= TUNING.effort_before_help:
+                is_crawling = (
+                    not self._run.has_compiled and monitor.seconds > started + TUNING.seconds_before_help
+                )
+                if is_help_due and (effort >= TUNING.effort_before_help or is_crawling):
                     is_help_due, helper = False, self._call_helper(self._task())
                 if helper is not None and not helper.is_done:
                     self._run.monitor = monitor.until(lambda: helper is not None and helper.is_done)
@@ -184,7 +187,8 @@ class Priced:
 
     def _sweep(self, width: int, effort: int) -> int:
         """Again and again, until the best path breaks nothing new. Returns the work of one sweep."""
-        stage, relaxation, work = self._stage, self._relaxation, 0
+        stage, relaxation, charged, work = self._stage, self._relaxation, self._problem.charged, 0
+        most_work = relaxation.work + TUNING.most_repeats * effort
         while not stage.is_done:
             estimating, forbidding = self._estimating(effort), self._forbidding(relaxation)
             if stage.is_done:
@@ -193,9 +197,15 @@ class Priced:
             path, totals, least_cut = self._beam(relaxation, estimating, forbidding, width)
             work = relaxation.work - before
             stage.raise_to(min(least_cut, totals.item(stage.objective), stage.best))
-            if path is None or not self._look(path):
-                if path is not None:
+            if path is None:
+                break
+            new = self._look(path)
+            if all(isinstance(part, Table) for part in new):
+                # What only charges a path leaves it valid.
+                totals[charged] += sum(part.penalty_along(path) for part in new)  # type: ignore[union-attr]
+                if totals[charged] < math.inf and totals[charged] <= relaxation.columns[charged].limit:
                     self.offer(path, totals)
+            if not new or (self._best is not None and relaxation.work > most_work):
                 break
         return work
 
@@ -253,15 +263,15 @@ class Priced:
         size, later = 1e-4 * (self._stage.unit or 1e-3), np.arange(len(self._totals)) - self._stage.objective
         return np.append(np.where(later > 0, size / float(self._relaxation.depth) ** later, 0), size / 10)
 
-    def _look(self, path: IntArray) -> bool:
-        """Mind what a path breaks, and say whether anything is new."""
+    def _look(self, path: IntArray) -> list[Part]:
+        """Mind what a path breaks, and return what is new of it."""
         broken = list(self._problem.broken_by(path, self._minded))
         self._breaches.update(broken)
-        if is_new := self._mind(broken):
+        if new := self._mind(broken):
             self._survey()
-        return is_new
+        return new
 
-    def _mind(self, parts: Iterable[Part]) -> bool:
+    def _mind(self, parts: Iterable[Part]) -> list[Part]:
         new = [part for part in dict.fromkeys(parts) if part not in self._minded]
         if new:
             self._minded.update(new)
@@ -273,7 +283,7 @@ class Priced:
             self._problem.memory.parts = list(
                 dict.fromkeys([*kept, *(one for one in new if not isinstance(one, Sum))])
             )
-        return bool(new)
+        return new
 
     def _survey(self) -> None:
         self._stage.survey(any(compose([part.resource]).is_soft for part in self._followed))

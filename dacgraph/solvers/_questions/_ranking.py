@@ -70,7 +70,7 @@ def ranked_by_weights(method: Method, problem: Problem, monitor: Monitor) -> Out
 
 
 def packed(method: Method, problem: Problem, monitor: Monitor) -> Outcome | None:
-    """`None` if the ranking does not fit in one weight."""
+    """`None` if the ranking does not fit in one weight, for the best plan. Worse plans may be rounded."""
     if problem.ranking == ("cost",):
         return method(problem, monitor)
     if any(map(speaks_of_cost, problem.resources)) or not (packing := _packing(problem)):
@@ -84,9 +84,15 @@ def packed(method: Method, problem: Problem, monitor: Monitor) -> Outcome | None
             return first
 
     def unpacked(value: float) -> float | None:
+        value = min(value, _LARGEST_PACKED) if value < math.inf else value
         return float(np.floor(value / place_value)) * unit if problem.ranking[0] == "cost" else None
 
-    outcome = method(attrs.evolve(by_cost, weights=weights), monitor.translated(unpacked, unpacked))
+    def as_cost(value: float) -> float | None:
+        return unpacked(value) if value < _LARGEST_PACKED else None
+
+    outcome = method(attrs.evolve(by_cost, weights=weights), monitor.translated(as_cost, unpacked))
+    if outcome.is_proved and _LARGEST_PACKED <= outcome.cost < math.inf:
+        return None
     cost = weight_of(problem, outcome)
     bound = cost if outcome.is_proved else unpacked(outcome.bound) or 0.0
     return better(problem, Outcome(outcome.path, cost, bound, outcome.stats, not outcome.is_proved), first)
@@ -106,7 +112,7 @@ def _packing(problem: Problem) -> tuple[FloatArray, float, float] | None:
         )
         weights, first_value = weights + place_value * whole, place_value
         place_value *= 1 + day.most_along(whole)
-    return (weights, unit, first_value) if place_value < _LARGEST_PACKED else None
+    return (weights, unit, first_value) if first_value < _LARGEST_PACKED else None
 
 
 def _in_stages(method: Method, ranked: Problem, monitor: Monitor) -> Outcome:
