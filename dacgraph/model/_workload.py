@@ -21,7 +21,6 @@ from dacgraph.rcspp._composite import ability
 
 # In floating point 1.15 * 20 is less than 23.
 _ROUNDING = 1 + 1e-12
-_MOST_CONFIGURATIONS_BY_SECTOR = 100
 
 
 class _FromPart(abc.ABC):
@@ -223,9 +222,8 @@ class SwitchLoadCost(_FromPart):
         return StepCost(lambda step: self.cost * sum(map(step.demand.__getitem__, step.opened)))
 
     def as_parts(self, instance: Instance) -> list[Rule]:
-        """The same cost by sector, which takes far fewer calls, unless there are too many to follow."""
-        is_small = len(instance.configurations) <= _MOST_CONFIGURATIONS_BY_SECTOR
-        return [EachSector(_OpeningCost(self.cost)) if is_small else self._part()]
+        """The same cost by sector, which takes far fewer calls."""
+        return [EachSector(_OpeningCost(self.cost))]
 
     def validate(self, instance: Instance) -> None:
         """Refuse an instance without each sector's demand."""

@@ -47,7 +47,7 @@ class Tuning:
     shaking_share: float = 4
     climb_work: int = 200_000_000
     most_repeats: float = 10
-    closing_arcs: int = 1_000_000
+    closing_arcs: int = 4_000_000
     decisive: float = 0.25
     most_pairs: int = 40_000_000
     few: int = 2
