@@ -48,6 +48,10 @@ class Tuning:
     climb_work: int = 200_000_000
     most_repeats: float = 10
     closing_arcs: int = 4_000_000
+    trading_work: int = 200_000_000
+    trading_width: int = 20_000
+    trading_temperature: float = 0.03
+    trading_gap: float = 3
     decisive: float = 0.25
     most_pairs: int = 40_000_000
     few: int = 2

@@ -17,6 +17,7 @@ from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._outcome import Outcome
 from dacgraph.solvers._first_plan import first_plan
 from dacgraph.solvers._methods import method_for
+from dacgraph.solvers._methods._auto import Auto
 from dacgraph.solvers._problem import Problem
 from dacgraph.solvers._questions._past import checked_past, problem_after
 from dacgraph.solvers._questions._ranking import best_hint, better
@@ -61,6 +62,12 @@ class Planner:
             return self._solve(problem, self._monitor)
         count, deviation = self._uncertain
         return best_robust(self._solve, problem, count, deviation, self._past, self._monitor)
+
+    def trades(self, against: str, most: int) -> Iterable[Outcome]:
+        """Some next points of a front, by falling count, if the method finds many at once."""
+        if self._uncertain is not None or not isinstance(self._method, Auto):
+            return ()
+        return self._method.trades(self.problem, self.problem.counts(against), most, self._monitor)
 
     def result(self, outcome: Outcome) -> Result:
         plan, cost, bound = None, None, None if outcome.is_proved else max(0.0, outcome.bound)

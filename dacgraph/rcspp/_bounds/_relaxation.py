@@ -106,7 +106,7 @@ class Relaxation:
         """[level, column]: see `safe_sums`."""
         floors, levels = np.full((self.depth + 1, len(self.columns)), -math.inf), self.levels[self.examples]
         for place, column in enumerate(self.columns):
-            if place >= self.measures and column.overrun is None:
+            if place >= self.measures and column.overrun is None and not column.keeps_value:
                 floors[:, place] = safe_sums(column.limit, self.amounts[:, place], levels, self.depth)
         return floors
 

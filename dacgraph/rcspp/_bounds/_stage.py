@@ -231,6 +231,13 @@ class Stage:
                 break
         self._credit = min(self._credit, 0)
 
+    def reprice(self) -> None:
+        """Move the centre, after a limit has moved."""
+        self.temperature = TUNING.trading_temperature * self.scale
+        for _ in range(3):
+            if self._prepare_climb() and self._climb_once(TUNING.trading_gap * self.scale) < math.inf:
+                break
+
     def _climb_once(self, gap: float) -> float:
         """At one temperature, on the likeliest arcs of a large graph. Returns what smoothing may still hide."""
         relaxation, core = self.relaxation, self.relaxation

@@ -197,6 +197,7 @@ class Sum:
     amounts: FloatArray
     limit: float
     overrun: object = None
+    keeps_value: bool = False  # even in labels that can no longer pass the limit
 
     def total_along(self, arcs: IntArray) -> float:
         return float(self.amounts[arcs].cumsum()[-1])

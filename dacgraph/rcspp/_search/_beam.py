@@ -4,7 +4,7 @@ The least estimate that is dropped for want of width is a bound, so a sweep that
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -23,8 +23,8 @@ _SUSPECTS = 3
 
 
 class Swept(NamedTuple):
-    path: IntArray | None  # the best that was finished
-    totals: FloatArray  # its measures
+    ends: FloatArray  # [path that was finished, column], the best first
+    path_to: Callable[[int], IntArray]
     least_cut: float
 
 
@@ -75,7 +75,7 @@ def beam(
             counted = cursor.item(_sweep.KEPT)
     finally:
         relaxation.work += cursor.item(_sweep.WORK)
-    return Swept(*_best_end(relaxation, sweep, len(ties) - 1), sweep.marks.item(_sweep.LEAST_CUT))
+    return Swept(*_ends(relaxation, sweep, len(ties) - 1), sweep.marks.item(_sweep.LEAST_CUT))
 
 
 def _guides(
@@ -141,7 +141,9 @@ def _doubled(array: IntArray) -> IntArray:
     return np.concatenate([array, np.empty_like(array)])
 
 
-def _best_end(relaxation: Relaxation, sweep: Sweep, objective: int) -> tuple[IntArray | None, FloatArray]:
+def _ends(
+    relaxation: Relaxation, sweep: Sweep, objective: int
+) -> tuple[FloatArray, Callable[[int], IntArray]]:
     measures = relaxation.measures
     count = sweep.cursor.item(_sweep.LABELS) if sweep.cursor[_sweep.LEVEL] == relaxation.depth else 0
     sums, columns = sweep.labels.sums[:count], relaxation.columns
@@ -150,11 +152,15 @@ def _best_end(relaxation: Relaxation, sweep: Sweep, objective: int) -> tuple[Int
         sums[:, relaxation.charged] += np.maximum(np.max(overs, axis=0), 0)
     is_within = (sums[:, :measures] <= [column.limit for column in columns[:measures]]).all(axis=1)
     labels = np.flatnonzero(is_within & (sweep.labels.nodes[:count] >= 0))
-    if not len(labels):
-        return None, np.full(measures, math.inf)
-    label, path = labels[sums[labels, objective].argmin()].item(), []
-    entry, parents, arcs = sweep.cursor.item(_sweep.KEPT) - count + label, sweep.parents.data, sweep.arcs.data
-    while entry:
-        path.append(arcs[entry])
-        entry = parents[entry]
-    return relaxation.graph.origins[path[::-1]], sums[label, :measures].copy()
+    labels, origins = labels[sums[labels, objective].argsort(kind="stable")], relaxation.graph.origins
+    parents, arcs = sweep.parents.data, sweep.arcs.data
+
+    def path_to(end: int) -> IntArray:
+        entry, path = sweep.cursor.item(_sweep.KEPT) - count + labels.item(end), []
+        while entry:
+            path.append(arcs[entry])
+            entry = parents[entry]
+        found: IntArray = origins[path[::-1]]
+        return found
+
+    return sums[labels], path_to

@@ -155,18 +155,21 @@ class Priced:
 
     def _round(self, width: int, effort: int) -> tuple[int, int]:
         """Returns the width and the effort for the next."""
-        stage, relaxation = self._stage, self._relaxation
-        work = self._sweep(width, effort)
+        stage, work = self._stage, self._sweep(width, effort)
         effort = max(effort, int(work / TUNING.sweep_share))
-        for part in self._problem.known:
-            if not stage.is_done and part not in relaxation.multiplied and not isinstance(part, Followed):
-                stage.make_exact(part, min(TUNING.most_product_arcs, 3 * len(relaxation.graph.heads)))
+        self._multiply_known()
         stage.prune()
         stage.multiply(effort)
         stage.climb(effort)
         self._shake(effort)
         effort = int(effort * TUNING.growth)
         return min(8 * width, int(width * effort * TUNING.sweep_share) // max(1, work)), effort
+
+    def _multiply_known(self) -> None:
+        stage, relaxation = self._stage, self._relaxation
+        for part in self._problem.known:
+            if not stage.is_done and part not in relaxation.multiplied and not isinstance(part, Followed):
+                stage.make_exact(part, min(TUNING.most_product_arcs, 3 * len(relaxation.graph.heads)))
 
     def _next_stage(self) -> None:
         stage, relaxation, plain = self._stage, self._relaxation, Pricing(self._stage.objective)
@@ -187,27 +190,28 @@ class Priced:
 
     def _sweep(self, width: int, effort: int) -> int:
         """Again and again, until the best path breaks nothing new. Returns the work of one sweep."""
-        stage, relaxation, charged, work = self._stage, self._relaxation, self._problem.charged, 0
+        stage, relaxation, work = self._stage, self._relaxation, 0
         most_work = relaxation.work + TUNING.most_repeats * effort
         while not stage.is_done:
             estimating, forbidding = self._estimating(effort), self._forbidding(relaxation)
             if stage.is_done:
                 break
             before = relaxation.work
-            path, totals, least_cut = self._beam(relaxation, estimating, forbidding, width)
+            ends, path_to, least_cut = self._beam(relaxation, estimating, forbidding, width)
             work = relaxation.work - before
-            stage.raise_to(min(least_cut, totals.item(stage.objective), stage.best))
-            if path is None:
-                break
-            new = self._look(path)
-            if all(isinstance(part, Table) for part in new):
-                # What only charges a path leaves it valid.
-                totals[charged] += sum(part.penalty_along(path) for part in new)  # type: ignore[union-attr]
-                if totals[charged] < math.inf and totals[charged] <= relaxation.columns[charged].limit:
-                    self.offer(path, totals)
+            stage.raise_to(min(least_cut, ends[:, stage.objective].min(initial=math.inf), stage.best))
+            new = len(ends) and self._take(path_to(0), ends[0])
             if not new or (self._best is not None and relaxation.work > most_work):
                 break
         return work
+
+    def _take(self, path: IntArray, sums: FloatArray) -> bool:
+        """Offer a sweep's path, unless it proves invalid. Says whether more is minded for it."""
+        new, charged, totals = self._look(path), self._problem.charged, sums[: len(self._totals)].copy()
+        totals[charged] += sum(one.penalty_along(path) if isinstance(one, Table) else math.inf for one in new)
+        if math.inf > totals[charged] <= self._relaxation.columns[charged].limit:
+            self.offer(path, totals)
+        return bool(new)
 
     def _shake(self, effort: int) -> None:
         """The less it finds, the less effort it gets."""
@@ -224,9 +228,9 @@ class Priced:
         forbidding = self._forbidding(tolled)
         while not stage.is_done and len(self._minded) == known:
             guide = shaker.guide(tolled, stage.centre, self._best, obeys)
-            path, totals, _ = self._beam(tolled, [(guide, math.inf)], forbidding, TUNING.first_width)
-            if path is not None and not self._look(path):
-                self.offer(path, totals)
+            ends, path_to, _ = self._beam(tolled, [(guide, math.inf)], forbidding, TUNING.first_width)
+            if len(ends):
+                self._take(path_to(0), ends[0])
             if tolled.work > effort * TUNING.shaking_share * shaker.share:
                 shaker.share = 1 if stage.best < before else shaker.share / 3
                 break

@@ -27,9 +27,7 @@ class Shaker:
 
     def tolled(self, relaxation: Relaxation) -> Relaxation:
         """A copy whose last column counts the tolls."""
-        twin = relaxation.copy(Sum("", self._themes.astype(np.float64), relaxation.depth))
-        twin.floors[:, -1] = -math.inf
-        return twin
+        return relaxation.copy(Sum("", self._themes.astype(np.float64), relaxation.depth, keeps_value=True))
 
     def guide(
         self, tolled: Relaxation, pricing: Pricing, best: IntArray | None, obeys: Callable[[IntArray], bool]

@@ -1,18 +1,22 @@
 """The default method: the nested search for a plain day, and the priced search for any other."""
 
+import contextlib
 import functools
 import math
+from collections.abc import Iterator
 
 import attrs
 
 from dacgraph.rcspp._compiled import _passes
 from dacgraph.rcspp._compiled._running import Runner
 from dacgraph.rcspp._monitor import Monitor, StoppedError
+from dacgraph.rcspp._network import FloatArray
 from dacgraph.rcspp._outcome import Outcome
 from dacgraph.rcspp._search._advice import slow_to_learn
 from dacgraph.rcspp._search._nested import nested
 from dacgraph.rcspp._search._nested_runs import KERNEL, Runs, nested_runs
 from dacgraph.rcspp._search._priced import Priced
+from dacgraph.rcspp._search._trading import Trading
 from dacgraph.rcspp._tuning import TUNING
 from dacgraph.solvers._first_plan import first_plan, permanence_only
 from dacgraph.solvers._layered import Layering
@@ -46,6 +50,14 @@ class Auto:
             overtime = monitor.overtime(TUNING.overtime_seconds)
             best = better(problem, self._priced(problem, overtime, best), best)
         return best.joined(Outcome(stats={"compiled": self._run.has_compiled}))
+
+    def trades(self, problem: Problem, counts: FloatArray, most: int, monitor: Monitor) -> Iterator[Outcome]:
+        """The next points of a front, for as long as they come faster than by a solve for each."""
+        self._run.monitor = monitor.hidden()
+        with contextlib.suppress(StoppedError):
+            search = Trading(self._layering.of(attrs.evolve(problem, ranking=("cost",))), self._run)
+            for path, cost in search.points(counts, most):
+                yield Outcome(problem.tables.day.plan_along(path), cost, cost)
 
     def _nested(self, problem: Problem, monitor: Monitor) -> Outcome:
         """It gives up where quiescence binds all day."""

@@ -129,12 +129,16 @@ def front(
         planner = Planner(instance, resources, past, monitor, method, ("cost", against), None, **options)
         problem, kept = planner.problem, list[Outcome]()
         outcome = planner.best(problem)
-        is_complete = outcome.is_proved
+        is_complete, solves = outcome.is_proved, 0
         while outcome.path is not None:
-            # An unproved point may turn out no cheaper than this one, which has the lower count.
-            kept = [one for one in kept if one.cost < outcome.cost and not same_cost(one.cost, outcome.cost)]
-            kept.append(outcome)
+            # A run of points at once is tried less and less often.
+            is_due = outcome.is_proved and (solves := solves + 1).bit_count() == 1 and solves > 1
             count = count_of(problem, against, outcome)
+            for point in [outcome, *(planner.trades(against, count - 1) if is_due else ())]:
+                # An unproved point may turn out no cheaper than this one, which has the lower count.
+                kept = [one for one in kept if one.cost < point.cost and not same_cost(one.cost, point.cost)]
+                kept.append(point)
+            count = count_of(problem, against, kept[-1])
             if count == 0 or monitor.should_stop():
                 is_complete &= count == 0
                 break
