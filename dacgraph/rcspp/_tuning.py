@@ -31,47 +31,50 @@ class Tuning:
     rounding_calls: int = 600_000
     most_order_work: int = 400_000_000
 
-    # The priced sweep. Its effort grows by `growth` in each round.
+    # The priced search. Its effort grows by `growth` in each round.
     labels_before_pricing: int = 30_000
-    first_width: int = 8
     first_effort: int = 3_000_000
     growth: float = 2
-    # Of a round's effort: the work of its sweep, and the arcs of a product.
-    sweep_share: float = 1
-    product_share: float = 0.05
-    blur: float = 0.5
-    product_gain: float = 0.5
-    idle_share: float = 0.2
-    preview_share: float = 1
-    decisive_share: float = 3
-    shaking_share: float = 4
-    climb_work: int = 200_000_000
+    # When a second solver is called in: at this effort, or after so long without compiled code.
+    effort_before_help: int = 500_000_000
+    seconds_before_help: float = 1
+
+    # A sweep. One that meets new parts is repeated for at most so many times the effort.
+    first_width: int = 8
     most_repeats: float = 10
-    closing_arcs: int = 4_000_000
-    trading_work: int = 200_000_000
-    trading_width: int = 20_000
-    trading_temperature: float = 0.03
-    trading_gap: float = 3
-    decisive: float = 0.25
-    most_pairs: int = 40_000_000
-    few: int = 2
-    fewer: int = 200
-    climb_share: float = 2
-    early_growth: float = 1.3
-    # Temperatures are in typical steps of the objective. A climb is worthy if it gains this part of the gap.
-    first_temperature: float = 0.1
-    cooling: float = 0.5
-    climb_steps: int = 30
-    worthy_gain: float = 0.15
     most_rivals: int = 100
     candidates_per_label: int = 8
     least_candidates: int = 512
-    first_core_arcs: int = 40_000
+    # Of each rounded state, so many labels go first: a base, and a share of the width.
+    first_in_turn: tuple[int, float] = (2, 0.005)
+    shaking_share: float = 4
+
+    # Products. Their room is a share of the effort, with a factor if they close much of the gap, or little.
+    product_share: float = 0.05
+    decisive_gain: float = 0.25
+    decisive_room: float = 3
+    idle_room: float = 0.2
+    early_growth: float = 1.3
+    closing_arcs: int = 4_000_000
     most_product_arcs: int = 12_000_000
+    most_pairs: int = 40_000_000
+
+    # Prices. Temperatures are in typical steps of the objective, and at most `blur` of a level's gap.
+    climb_share: float = 2
+    first_temperature: float = 0.1
+    cooling: float = 0.5
+    blur: float = 0.5
+    climb_steps: int = 30
+    climb_work: int = 200_000_000
+    # A climb is worthy if it gains this part of the gap.
+    worthy_gain: float = 0.15
+    first_core_arcs: int = 40_000
     most_priced_cells: int = 3_000_000
-    # The effort at which a second solver is called in.
-    effort_before_help: int = 500_000_000
-    seconds_before_help: float = 1
+
+    # A front by sweeps. Each point that it proves allows it this much more work.
+    work_for_a_point: int = 50_000_000
+    trading_width: int = 20_000
+    trading_temperature: float = 0.03
 
     # The search in buckets. Users' resources are followed in Python for so many labels before it is tried.
     labels_before_tables: int = 3000

@@ -77,7 +77,7 @@ class Layering:
         tables, steps = problem.tables, None
         yield from (one.sum for one in problem.budgets if one.sum.total_along(path) > one.limit)
         families = tables.quiescence(problem.by_configuration(problem.quiescence)).copy()
-        for rule, piece in ((rule, piece) for rule in problem.rules for piece in tables.pieces(rule)):
+        for rule, piece in ((one, piece) for one in problem.rules for piece in tables.pieces(one)):
             if family := tables.family(piece):
                 families.append(family)
             elif piece not in self._parts or not minded.issuperset(self._parts[piece]):
@@ -95,7 +95,9 @@ class Layering:
         self.in_hand = family.name
         if family not in self._put_off:
             with self._provisionally(family), no_form():
-                if not family.members or (learned := family.learned):
+                if not family.members:
+                    return
+                if learned := family.learned:
                     yield from [family.table(number, learned) for number in family.broken_by(path, learned)]
                     return
         steps = list(map(problem.tables.day.step, path[:-1].tolist()))

@@ -63,7 +63,7 @@ class Planner:
         count, deviation = self._uncertain
         return best_robust(self._solve, problem, count, deviation, self._past, self._monitor)
 
-    def trades(self, against: str, most: int) -> Iterable[Outcome]:
+    def trades(self, against: str, most: float) -> Iterable[Outcome]:
         """Some next points of a front, by falling count, if the method finds many at once."""
         if self._uncertain is not None or not isinstance(self._method, Auto):
             return ()

@@ -14,7 +14,7 @@ from dacgraph.model._step import ConfigurationStep, SectorStep, Step, traffic_of
 from dacgraph.rcspp._bounds._learning import Learned, Learner
 from dacgraph.rcspp._bounds._rounding import relaxed
 from dacgraph.rcspp._bounds._tables import Automaton, Table, trimmed
-from dacgraph.rcspp._bounds._watching import UNSEEN, Scene, watching
+from dacgraph.rcspp._bounds._watching import UNSEEN, Made, Scene, watching
 from dacgraph.rcspp._composite import ability
 from dacgraph.rcspp._monitor import Monitor
 from dacgraph.rcspp._network import FloatArray, IntArray
@@ -113,6 +113,7 @@ class Family:
         slots, previous, total = list(map(np.array, opens)), dag.previous(), np.zeros(len(dag.heads))
         if (always.sum() + 2 * len(slots)) * len(dag.heads) > _MOST_FOLDING_WORK:
             return None
+        member: Any
         for member in itertools.chain(np.flatnonzero(always), (slot[day.entered] for slot in slots)):
             total += costs[member, day.levels, is_open[day.entered, member] + 2 * is_open[previous, member]]
         for member in (slot[previous] for slot in slots):
@@ -128,7 +129,7 @@ class Family:
     def relaxed(self) -> Learned | None:
         return self._tracked(relaxed)
 
-    def _tracked(self, form: Callable[[Learner], Any]) -> Any:
+    def _tracked(self, form: Callable[[Learner], Learned | None]) -> Learned | None:
         starts = [(state, False) for state in dict.fromkeys(self._starts)]
         return self._learn(_Copy(self._each, starts[0], self._piece.name), starts, 3, _seen, form)
 
@@ -234,8 +235,8 @@ class Family:
         return known
 
     def _learn(
-        self, rule: Any, starts: list[Any], ways: int, view: Any, form: Callable[[Learner], Any]
-    ) -> Any:
+        self, rule: Any, starts: list[Any], ways: int, view: Any, form: Callable[[Learner], Made]
+    ) -> Made:
         """One member stands for all, unless the rule tells them apart."""
         learner = Learner(rule, self._scene(self.members[:1], ways, view), self._monitor, starts)
         made = form(learner)

@@ -53,7 +53,8 @@ class DayLayers:
     @functools.cached_property
     def entries(self) -> IntArray:
         """By arc: twice its head's configuration, plus 1 if a run starts there. The sink's arcs have 0."""
-        return 2 * np.maximum(self.entered, 0) + (self.groups > STAY)
+        entries: IntArray = 2 * np.maximum(self.entered, 0) + (self.groups > STAY)
+        return entries
 
     @functools.cached_property
     def step(self) -> Callable[[int], Step]:

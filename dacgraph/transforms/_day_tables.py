@@ -94,6 +94,8 @@ class DayTables:
 
 def tables_of(family: Family) -> Sequence[Table | None]:
     with no_form():
-        if not family.members or (learned := family.learned):
+        if not family.members:
+            return []
+        if learned := family.learned:
             return [family.table(number, learned) for number in range(len(family.members))]
     return [None]

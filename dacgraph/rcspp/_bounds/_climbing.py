@@ -1,7 +1,7 @@
 """Finding good prices: L-BFGS on the smoothed Lagrangian bound, at a falling temperature.
 
-The gradient by a price is how often the graph uses that kind of arc, less how often the table does. A limit has
-one rate for the whole path, which is kept positive by climbing on its logarithm.
+The gradient by a price is how often the graph uses that kind of arc, less how often the table does. A limit
+has one rate for the whole path, which is kept positive by climbing on its logarithm.
 """
 
 import math

@@ -147,7 +147,7 @@ class Learner:
     def _explore(
         self, states: list[Any], views: list[Any], length: int, rounded: Callable[[Any], Any] | None
     ) -> tuple[Moves, list[Any]]:
-        """Follow `states` over a stretch. One of several levels keeps their numbers, so that it can repeat."""
+        """Follow `states` over a stretch. One of several levels keeps their numbers, so as to repeat."""
         number_of = {state: number for number, state in enumerate(states)} if length > 1 else {}
         following, penalties, done, move = list[int](), list[float](), 0, self.move
         for _ in range(length):

@@ -1,8 +1,8 @@
 """A problem under the tables and sums minded so far, and the Lagrangian bounds that it gives.
 
 Some tables are multiplied into the graph, and so hold exactly. Each of the others walks its own states, and
-prices tie it to the graph: a path pays a price for each arc of some kind, and the table earns it. Whatever the
-prices, the graph's cheapest way to finish plus each table's is a lower bound.
+prices tie it to the graph: a path pays a price for each arc of some kind, and the table earns it. Whatever
+the prices, the graph's cheapest way to finish plus each table's is a lower bound.
 """
 
 import copy
@@ -14,11 +14,11 @@ from typing import Any
 import attrs
 import numpy as np
 
-from dacgraph.rcspp._bounds._layers import finished, refined, room_for_product
+from dacgraph.rcspp._bounds._layers import refined
 from dacgraph.rcspp._bounds._stack import Incidence, Stack
-from dacgraph.rcspp._bounds._tables import Automaton, Moves, Sum, Table, safe_sums
+from dacgraph.rcspp._bounds._tables import Sum, Table, safe_sums
 from dacgraph.rcspp._compiled import _passes
-from dacgraph.rcspp._compiled._passes import KINDS, PRICES, STATES, Factors, Graph
+from dacgraph.rcspp._compiled._passes import PRICES, STATES, Factors, Graph
 from dacgraph.rcspp._compiled._running import Runner
 from dacgraph.rcspp._network import FloatArray, IntArray
 from dacgraph.rcspp._tuning import TUNING
@@ -63,7 +63,7 @@ class Relaxation:
         self.multiplied: set[Table | Sum] = set()
         self._class_of = np.zeros(len(levels), dtype=np.int32)
         self._class_of[graph.origins] = graph.heads
-        self._known = {id(amounts): amounts for amounts in measures}
+        self._known: dict[int, Any] = {id(amounts): amounts for amounts in measures}
         self._sparing: dict[tuple[int, int], Pricing] = {}
         self._classify(measures)
 
@@ -164,16 +164,8 @@ class Relaxation:
         if priced:
             self.add_up(weights, self.incidence.classes, prices, self.incidence.prices)
             costs = np.where(self.incidence.is_offered, -prices, math.inf)
-            arguments = (
-                stack.arrays,
-                self.numbers_of(priced),
-                costs,
-                rate,
-                temperature,
-                state_values,
-                self._room,
-            )
-            self.over(_passes.finish_tables, arguments, self.depth, _cells(priced), backwards=True)
+            tables = stack.arrays, self.numbers_of(priced), costs, rate, temperature, state_values, self._room
+            self.over(_passes.finish_tables, tables, self.depth, _cells(priced), backwards=True)
         values[-1] = 0
         arguments = graph, weights, rate, temperature, values, self._room
         self.over(_passes.finish, arguments, len(values) - 1, self.size, backwards=True)
@@ -208,65 +200,12 @@ class Relaxation:
         )
         return arcs
 
-    def pairs_with(self, automaton: Automaton) -> tuple[int, int]:
-        """How many pairs of a node and a state there are, and the work of `factors`."""
-        states, levels = automaton.flat.layout[:, 0, STATES], self.graph.levels
-        pairs = int((states * np.diff(levels)).sum())
-        return pairs, 2 * pairs + int((states[1:] + 20) @ np.diff(self.graph.offsets[levels[:-1]])) // 4
-
-    def factors(self, table: Table | None, guide: Guide) -> tuple[Factors, float]:
-        """Also the bound that the product would give, without building it. `guide` must not price `table`."""
-        graph, rate = self.graph, guide.rates.item(self.charged)
-        if table is None:
-            kinds, starts = np.zeros(len(self.examples), dtype=np.int16), graph.levels.astype(np.int64)
-            flat = _one_state(self.depth).flat
-            return Factors(graph, guide.weights, rate, flat, kinds, starts, guide.values), guide.bound
-        flat, kinds = table.automaton.flat, table.kinds[table.classes[self.examples]].astype(np.int16)
-        states, widths = flat.layout[:, 0, STATES], flat.layout[:, 0, KINDS]
-        starts = np.concatenate([[0], (states * np.diff(graph.levels)).cumsum()])
-        factors = Factors(graph, guide.weights, rate, flat, kinds, starts, np.zeros(starts[-1]))
-        arguments = factors, np.empty((widths[:-1] * states[1:]).max()), np.full(widths.max(), -1)
-        work = self.pairs_with(table.automaton)[1]
-        self.over(_passes.finish_pairs, arguments, self.depth, work, backwards=True)
-        gain = (
-            factors.values.item(0) * (1 - 2.0**-52 * self.depth * np.sign(factors.values[0]))
-            - guide.values[0]
-        )
-        return factors, guide.bound + gain if guide.bound < math.inf else math.inf
-
-    def prune(self, pricing: Pricing, guide: Guide, ceiling: float, room: int | None = None) -> float:
-        return self.multiply(
-            *self.factors(None, guide), pricing, guide, ceiling, room or len(self.graph.heads)
-        )
-
-    def multiply(
-        self, factors: Factors, bound: float, pricing: Pricing, guide: Guide, ceiling: float, room: int
-    ) -> float:
-        """Make a table part of the graph, keeping only the paths that `guide` allows to cost `ceiling` or less.
-
-        Returns the arcs, or a forecast above `room` if it gives up.
-        """
-        floors = self._floors(guide, [one for one in self.priceable() if one in pricing.prices])
-        has_charges = factors.table.penalties.any() or len(self.graph.charges) > 0
-        product = room_for_product(
-            self.graph, room, int(factors.table.layout[:, 0, STATES].max()), has_charges
-        )
-        allowance = min(ceiling - bound + guide.doubt, np.finfo(float).max) if bound < math.inf else -1
-        arguments = factors, floors, float(allowance), product
-        firsts = self.graph.offsets[self.graph.levels]
-        for part in self.run.parts(
-            _passes.multiply, self.depth, max(10 * room, 16 * TUNING.work_between_pauses)
-        ):
-            fits = self.run(_passes.multiply, *arguments, part.start, part.stop)
-            made, share = product.sizes.item(1) if fits else room + 1, firsts[part.stop] / max(1, firsts[-1])
-            if not fits or made > room * (0.05 + 3 * share):
-                self.work += 20 * made
-                return max(1.5 * room, 0.7 * made / share)
-        self.graph = finished(product)
-        self.work += 25 * len(self.graph.heads)
+    def adopt(self, graph: Graph) -> None:
+        """A product of the graph, in its place."""
+        self.graph = graph
+        self.work += 25 * len(graph.heads)
         self._forget("_room")
         self._classify([])
-        return len(self.graph.heads)
 
     def copy(self, *added: Sum) -> "Relaxation":
         """One that has done no work, and can be pruned without a change to this."""
@@ -275,22 +214,6 @@ class Relaxation:
         if added:
             twin._classify([column.amounts for column in added])
         return twin
-
-    def core(self, guide: Guide, room: int, regret: float) -> tuple["Relaxation", float]:
-        """A copy with at most `room` arcs, those nearest to the bound; and how near. `regret` is a guess."""
-        core, chosen, too_much = self, regret, math.inf
-        for _ in range(6):
-            trial = self.copy()
-            fits = trial.prune(Pricing(0), guide, guide.bound + regret, room) <= room
-            self.work, trial.work = self.work + trial.work, 0
-            if not fits:
-                too_much, regret = regret, (regret / 3 if core is self else (chosen + regret) / 2)
-                continue
-            core, chosen = trial, regret
-            if 2.5 * len(core.graph.heads) > room:
-                break
-            regret = min(2 * regret, (regret + too_much) / 2)
-        return core, chosen
 
     @property
     def size(self) -> int:
@@ -321,10 +244,10 @@ class Relaxation:
         arguments += temperature, guide.state_values, mass, used  # type: ignore[assignment]
         return float(sum(self.over(_passes.flow_tables, arguments, self.depth, _cells(priced))))
 
-    def _floors(self, guide: Guide, priced: list[Table]) -> FloatArray:
-        """By class: what the `priced` tables must pay above their best, if a path has an arc of it."""
+    def regrets(self, pricing: Pricing, guide: Guide) -> FloatArray:
+        """By class: what the priced tables must pay above their best, if a path has an arc of it."""
         floors = np.zeros(len(self.examples))
-        if priced:
+        if priced := [table for table in self.priceable() if table in pricing.prices]:
             mass, regrets = np.full(len(guide.state_values), math.inf), np.full(len(guide.costs), math.inf)
             mass[self.stack.roots] = 0
             self._flow_tables(guide, priced, 0.0, mass, regrets)
@@ -350,8 +273,3 @@ class Relaxation:
 
 def _cells(tables: list[Table]) -> int:
     return 2 * sum(table.automaton.cells for table in tables)
-
-
-@functools.lru_cache(maxsize=4)
-def _one_state(depth: int) -> Automaton:
-    return Automaton([Moves(np.zeros((1, 1), dtype=np.int32), np.zeros((1, 1)))] * depth, [])

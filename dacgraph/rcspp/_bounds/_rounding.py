@@ -1,7 +1,7 @@
 """A table for a resource with too many states: round each to one that dominates it.
 
-The table then allows all that the resource does, at no more penalty, so it gives a bound. Numbers are rounded,
-in tuples too. A set has no such neighbours.
+The table then allows all that the resource does, at no more penalty, so it gives a bound. Numbers are
+rounded, in tuples too. A set has no such neighbours.
 """
 
 import functools

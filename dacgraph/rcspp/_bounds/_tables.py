@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import attrs
 import numpy as np
@@ -189,8 +189,8 @@ class Table:
 class Sum:
     """A limit on a sum of amounts by arc.
 
-    With no `overrun`, the limit is hard, and amounts after the first level are >= 0. Sums with the same `overrun` object may
-    pass their limits, and a path pays the most by which one of them does.
+    With no `overrun`, the limit is hard, and amounts after the first level are >= 0. Sums with the same
+    `overrun` object may pass their limits, and a path pays the most by which one of them does.
     """
 
     name: str
@@ -198,6 +198,7 @@ class Sum:
     limit: float
     overrun: object = None
     keeps_value: bool = False  # even in labels that can no longer pass the limit
+    is_exact: ClassVar[bool] = True
 
     def total_along(self, arcs: IntArray) -> float:
         return float(self.amounts[arcs].cumsum()[-1])
@@ -230,9 +231,9 @@ def table_of(budget: Sum, levels: IntArray, arcs: IntArray) -> Table | None:
         following = np.clip(np.arange(here + 1)[:, None] - amounts, FORBIDDEN, ahead).astype(np.int32)
         return Moves(following, np.zeros(following.shape))
 
-    levels = list(itertools.starmap(moves, itertools.pairwise(spare.tolist())))
+    by_level = itertools.starmap(moves, itertools.pairwise(spare.tolist()))
     classes = np.minimum(np.searchsorted(amounts, budget.amounts), len(amounts) - 1)
-    return Table(budget.name, trimmed(levels, spare[0]), classes, np.arange(len(amounts)))
+    return Table(budget.name, trimmed(by_level, spare[0]), classes, np.arange(len(amounts)))
 
 
 def common_unit(values: FloatArray) -> float | None:

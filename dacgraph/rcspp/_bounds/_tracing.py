@@ -1,7 +1,7 @@
-"""Recognising a resource that only adds amounts up to a limit, or counts them down, however its author wrote it.
+"""Recognising a resource that only counts amounts up or down to a limit, however its author wrote it.
 
-Its `extend` is given a stand-in for the sum so far, which can only be added to and compared. So one call shows
-what an arc does to every state, and fractions are no obstacle.
+Its `extend` is given a stand-in for the sum so far, which can only be added to and compared. So one call
+shows what an arc does to every state, and fractions are no obstacle.
 """
 
 import math

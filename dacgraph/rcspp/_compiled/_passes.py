@@ -43,7 +43,7 @@ def odds(distance: float) -> float:
 def finish(
     graph: Graph, weights: Any, rate: float, temperature: float, values: Any, room: Any, first: int, end: int
 ) -> None:
-    """The cost of finishing from each node of a range. `weights` is by class, and `rate` is on the charges."""
+    """The cost of finishing from each node of a range. `weights` is by class, and `rate` is on charges."""
     offsets, heads, classes, charges = graph.offsets, graph.heads, graph.classes, graph.charges
     for node in range(end - 1, first - 1, -1):
         begin, count, least = offsets[node], offsets[node + 1] - offsets[node], math.inf
@@ -181,7 +181,7 @@ class Factors(NamedTuple):
 
 
 def finish_pairs(factors: Factors, merged: Any, owners: Any, first: int, end: int) -> None:
-    """Fill in the values of a range of levels. A node's arcs of one kind are merged before the table is read."""
+    """Fill in the values of a range of levels. A node's arcs of one kind are merged first."""
     graph, table, values = factors.graph, factors.table, factors.values
     for level in range(end - 1, first - 1, -1):
         states, width = table.layout[level, 0, STATES], table.layout[level, 0, KINDS]

@@ -9,16 +9,16 @@ from dacgraph.rcspp._search._following import Followed
 
 
 def advice(followed: Sequence[Followed], breaches: Counter[Any], exact: Collection[Any]) -> dict[str, Any]:
-    """`breaches` counts the relaxation's best paths that broke each part, and the graph holds those in `exact`."""
+    """`breaches` counts the relaxed paths that broke each part, and the graph holds those in `exact`."""
     if followed:
         part = min(
             followed, key=lambda one: (one.table is not None, bool(ability(one.resource, "dominates")))
         )
         name, cause = part.name, "it has too many states for an exact table"
         if not ability(part.resource, "dominates"):
-            remedy = "Its author could give it a dominates method, and keep in its state only what later steps depend on."
+            remedy = "Its author could give it a dominates method, and keep less in its state."
         elif part.table is None:
-            remedy = "Its author could keep less in its state, or split it into small rules, such as one for each sector."
+            remedy = "Its author could keep less in its state, or split it into a rule for each sector."
         else:
             remedy = "Its author could round its state to a few hundred values, if the rule allows that."
     else:

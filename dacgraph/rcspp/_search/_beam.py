@@ -100,7 +100,10 @@ def _guides(
         estimating=estimating,
         weights=listed[0][0].weights,
         nudges=nudges,
-        **dict(zip(Guides._fields[-4:], pair, strict=True)),
+        paired=pair[0],
+        pair_table=pair[1],
+        pair_starts=pair[2],
+        pair_values=pair[3],
     )
 
 

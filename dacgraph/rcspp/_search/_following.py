@@ -108,7 +108,7 @@ class Follower:
             elif (following := own.extend(states, seen)) is not None:
                 if own.penalty:
                     penalties[child] = own.penalty(states, seen)
-                spent = own.bound and made.sums[child, rules.charged] + penalties[child]
+                spent = made.sums[child, rules.charged] + penalties[child] if own.bound else 0
                 if own.bound and spent + own.bound(following, arc) > ceiling:
                     following = None
             if following is not None:
@@ -130,19 +130,19 @@ class Follower:
         return tried + len(tags) + _CALLS_PER_LEVEL
 
     def _in_turn(self, sweep: Sweep, count: int) -> IntArray:
-        """By key, but only a few of each rounded state come first: a bound undervalues what a label has spared."""
-        order = sweep.candidates.keys[:count].argsort(kind="stable")
+        """By key, but a few of each rounded state first: a bound undervalues what a label has spared."""
+        order: IntArray = sweep.candidates.keys[:count].argsort(kind="stable")
         if not self._rounded or count <= len(sweep.twins):
             return order
         strata = sweep.candidates.states[order, self._rounded[0][2]]
-        by_stratum = strata.argsort(kind="stable")
-        is_late, few = np.zeros(count, dtype=bool), TUNING.few + len(sweep.twins) // TUNING.fewer
+        by_stratum, (base, share) = strata.argsort(kind="stable"), TUNING.first_in_turn
+        is_late, few = np.zeros(count, dtype=bool), base + int(share * len(sweep.twins))
         is_late[by_stratum[few:]] = strata[by_stratum[few:]] == strata[by_stratum[:-few]]
         sweep.candidates.keys[order[is_late]] += np.ptp(sweep.candidates.keys[:count])
         return np.concatenate([order[~is_late], order[is_late]])
 
     def _rank(self, met: list[States]) -> tuple[dict[States, int], Any]:
-        """Sort the states, and cut them into chains in which each dominates the next: a few calls order all."""
+        """Sort the states, and cut them into chains in which each dominates the next."""
         try:
             ranked = list(dict.fromkeys(met))
         except TypeError:
@@ -166,7 +166,7 @@ class Follower:
         self.states = states = [self._ranked[rank] for rank in labels.ranks[:count].tolist()]
         if is_end:
             return 0
-        calls = count * len(self._rounded)
+        calls: int = count * len(self._rounded)
         if self._rules.group is not None:
             suspected, tries = np.nonzero(sweep.suspects[:count] >= 0)
             calls += len(suspected)

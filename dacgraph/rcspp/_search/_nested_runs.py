@@ -1,7 +1,7 @@
 """The nested search for rules on runs, on its kernel. `_nested` explains the search.
 
-Each node of a DAG in layers lies on a track, and a run is a stretch of a path on one track. A run must last so
-many levels, unless it ends the path, and a track must rest so many between two of its runs.
+Each node of a DAG in layers lies on a track, and a run is a stretch of a path on one track. A run must last
+so many levels, unless it ends the path, and a track must rest so many between two of its runs.
 """
 
 import math

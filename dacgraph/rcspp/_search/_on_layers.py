@@ -31,7 +31,7 @@ def is_layered(network: Network) -> bool:
 def priced_optimum(
     network: Network, given: Sequence[AnyResource], ready: Sequence[AnyResource], run: Runner, start: Outcome
 ) -> Outcome:
-    """`ready` has the `given` resources as the other searches take them. `start` is what one of those found."""
+    """`ready` has the `given` resources as the other searches take them. `start` is what one found."""
     assert network.levels is not None
     size, count, level_of = network.size, len(network.heads), _level_of(network)
     levels = level_of[np.append(network.tails, network.target)]

@@ -1,11 +1,12 @@
 """The priced search, for any resources on a DAG in layers.
 
-It starts from the bare graph, and minds a part of a resource only once some path has broken it. Each round is a
-sweep, which finds paths and may prove one best, and then as much work on the bound, which narrows the next sweep.
-The measures of a ranking are settled one after another, each on the arcs that the earlier ones have left.
+It starts from the bare graph, and minds a part of a resource only once some path has broken it. Each round is
+a sweep, which finds paths and may prove one best, and then work on the bound, which narrows the next sweep.
+The measures of a ranking are settled in turn, each on the arcs that the earlier ones have left.
 """
 
 import contextlib
+import functools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -14,6 +15,8 @@ from typing import Any, NamedTuple, Protocol
 import attrs
 import numpy as np
 
+from dacgraph.rcspp._bounds._choosing import Chooser
+from dacgraph.rcspp._bounds._products import prune
 from dacgraph.rcspp._bounds._relaxation import Guide, Pricing, Relaxation
 from dacgraph.rcspp._bounds._stage import Stage
 from dacgraph.rcspp._bounds._tables import Sum, Table
@@ -89,9 +92,8 @@ class Priced:
         self._relaxation = Relaxation(problem.graph, problem.levels, problem.measures, problem.charged, run)
         self._minded, self._followed, self._breaches = set[Part](), list[Followed](), Counter[Part]()
         self._best: IntArray | None = None
-        self._shaker: Shaker | None = None
         self._totals = np.full(len(problem.measures), math.inf)
-        self._stage = Stage(self._relaxation, 0, math.inf, self._look)
+        self._begin(0)
         # From the stages that are over: the pricings that hold their measures, with the limits; and the ties.
         self._held, self._ties = list[tuple[Pricing, float]](), list[float]()
         self._mind([*problem.known, *problem.memory.parts])
@@ -126,17 +128,15 @@ class Priced:
     def _settle(self) -> None:
         stage, monitor, helper = self._stage, self._run.monitor, None
         width, effort, is_help_due = TUNING.first_width, TUNING.first_effort, True
-        self._shaker, started = None, monitor.seconds
+        help_time = monitor.seconds + TUNING.seconds_before_help
         self._survey()
         try:
             while not stage.is_done:
-                is_crawling = (
-                    not self._run.has_compiled and monitor.seconds > started + TUNING.seconds_before_help
-                )
+                is_crawling = not self._run.has_compiled and monitor.seconds > help_time
                 if is_help_due and (effort >= TUNING.effort_before_help or is_crawling):
                     is_help_due, helper = False, self._call_helper(self._task())
                 if helper is not None and not helper.is_done:
-                    self._run.monitor = monitor.until(lambda: helper is not None and helper.is_done)
+                    self._run.monitor = monitor.until(functools.partial(getattr, helper, "is_done"))
                 with contextlib.suppress(StoppedError):
                     width, effort = self._round(width, effort)
                 self._run.monitor = monitor
@@ -156,33 +156,36 @@ class Priced:
     def _round(self, width: int, effort: int) -> tuple[int, int]:
         """Returns the width and the effort for the next."""
         stage, work = self._stage, self._sweep(width, effort)
-        effort = max(effort, int(work / TUNING.sweep_share))
+        effort = max(effort, work)
         self._multiply_known()
         stage.prune()
-        stage.multiply(effort)
+        self._chooser.multiply(effort)
         stage.climb(effort)
         self._shake(effort)
         effort = int(effort * TUNING.growth)
-        return min(8 * width, int(width * effort * TUNING.sweep_share) // max(1, work)), effort
+        return min(8 * width, width * effort // max(1, work)), effort
 
     def _multiply_known(self) -> None:
         stage, relaxation = self._stage, self._relaxation
         for part in self._problem.known:
             if not stage.is_done and part not in relaxation.multiplied and not isinstance(part, Followed):
-                stage.make_exact(part, min(TUNING.most_product_arcs, 3 * len(relaxation.graph.heads)))
+                self._chooser.make_exact(part, min(TUNING.most_product_arcs, 3 * len(relaxation.graph.heads)))
 
     def _next_stage(self) -> None:
         stage, relaxation, plain = self._stage, self._relaxation, Pricing(self._stage.objective)
-        stage.close()
+        self._chooser.close()
         self._held.append((stage.pricing, stage.kept))
         if stage.pricing.rates or stage.pricing.prices:
             self._held.append((plain, stage.kept))
-            relaxation.prune(plain, relaxation.guide(plain), stage.kept)
+            prune(relaxation, plain, relaxation.guide(plain), stage.kept)
         self._ties.append(stage.tie)
         relaxation.hold(stage.objective, stage.kept)
-        self._stage = Stage(
-            relaxation, stage.objective + 1, self._totals.item(stage.objective + 1), self._look
-        )
+        self._begin(stage.objective + 1)
+
+    def _begin(self, objective: int) -> None:
+        self._stage = Stage(self._relaxation, objective, self._totals.item(objective), self._look)
+        self._chooser = Chooser(self._stage)
+        self._shaker: Shaker | None = None
 
     def _task(self) -> Task:
         limits = [column.limit for column in self._relaxation.columns[: self._stage.objective]]
@@ -252,7 +255,7 @@ class Priced:
         if stage.pricing.rates or stage.pricing.prices:
             estimating.append((relaxation.guide(Pricing(stage.objective)), stage.ceiling))
             stage.raise_to(estimating[-1][0].bound)
-        if not stage.is_done and (paired := stage.paired(effort)):
+        if not stage.is_done and (paired := self._chooser.paired(effort)):
             estimating.append((paired, stage.ceiling))
         return estimating
 

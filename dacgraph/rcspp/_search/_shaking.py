@@ -1,7 +1,7 @@
 """Good paths under a resource that no table bounds, such as one whose states are sets.
 
-A sweep that is blind to such a resource spends it early. So each try keeps some of the best path's themes, and
-puts a toll on taking up any other: about the least at which the relaxation's best path obeys the resource.
+A sweep that is blind to such a resource spends it early. So each try keeps some of the best path's themes,
+and puts a toll on taking up any other: about the least at which the relaxation's best path obeys it.
 """
 
 import math

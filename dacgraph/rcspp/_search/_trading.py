@@ -1,7 +1,7 @@
 """The Pareto front of the cost against a count, many points to a sweep.
 
-A sweep that keeps every label whose cost plus `rate` times its count may end below some line finds every Pareto
-point below that line. Where the front is gently curved, a line just above a tangent has a whole stretch below it.
+A sweep that keeps every label whose cost plus a rate times its count may end below some line finds every
+Pareto point below that line. Where the front curves gently, a line just above a tangent has many below it.
 """
 
 import math
@@ -20,40 +20,38 @@ _COUNT, _MOST_MISSES = 1, 15
 class Trading(Priced):
     """For a problem whose only measure is the cost, and whose `known` parts hold no sum."""
 
-    def points(self, counts: FloatArray, most: int) -> Iterator[tuple[IntArray, float]]:
+    def points(self, counts: FloatArray, most: float) -> Iterator[tuple[IntArray, float]]:
         """Proved points and their costs, by falling count from `most`, for as long as they come cheaply."""
         relaxation, found = self._relaxation, dict[int, tuple[float, IntArray]]()
         relaxation.mind([Sum("", counts, most, keeps_value=True)])
         self._survey()
         self._multiply_known()
-        stage, stride, allowed = self._stage, 1, relaxation.work + 3 * TUNING.trading_work
-        height, guide, misses = stage.scale / 4, None, 0
+        stage, credit = self._stage, TUNING.work_for_a_point
+        allowed, stride, height, misses = relaxation.work + 12 * credit, 1.0, stage.scale / 4, 0
         while relaxation.work < allowed and most >= 0 and misses < _MOST_MISSES and not self._followed:
-            if guide is None:
+            if not misses:
+                # The tangent touches in the middle of the stretch that is hoped for.
                 relaxation.hold(_COUNT, most - stride / 2)
                 stage.reprice()
             if stage.is_done:
                 return
             relaxation.hold(_COUNT, most)
             guide, before, first = relaxation.guide(stage.centre), relaxation.work, most
-            reach, needed = self._gather(guide, guide.bound + height, found), guide.bound + 1.4 * height
+            reach, needed = self._gather(guide, guide.bound + height, found), math.inf
             while within := [(cost, count) for count, (cost, _) in found.items() if count <= most]:
                 cost, count = min(within)
                 if (needed := cost + guide.rates[_COUNT] * (most - first) + EQUAL * abs(cost)) >= reach:
                     break
                 yield found[count][1], cost
-                most, allowed = (
-                    count - 1,
-                    min(allowed + TUNING.trading_work / 4, before + 5 * TUNING.trading_work),
-                )
+                most, allowed = count - 1, min(allowed + credit, before + 20 * credit)
             if most < first:
-                height *= 1.2 if relaxation.work - before < TUNING.trading_work / 4 else 0.9
-                stride, guide, misses = (stride + first - most) / 2, None, 0
-            elif reach > -math.inf:
-                height, misses = min(1.4 * height, 1.1 * (needed - guide.bound)), misses + 1
+                height *= 1.2 if relaxation.work - before < credit else 0.9
+                stride, misses = (stride + first - most) / 2, 0
+            else:
+                height, misses = min(1.4 * height, max(height, 1.1 * (needed - guide.bound))), misses + 1
 
     def _gather(self, guide: Guide, ceiling: float, found: dict[int, tuple[float, IntArray]]) -> float:
-        """Add to the best path of each count. Every path whose estimate is below the result is accounted for."""
+        """Update the best path of each count. No path whose estimate is below the result is missed."""
         relaxation = self._relaxation
         swept = self._beam(relaxation, [(guide, ceiling)], self._forbidding(relaxation), TUNING.trading_width)
         for end, (cost, count) in enumerate(swept.ends[:, :2].tolist()):

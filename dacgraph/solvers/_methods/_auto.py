@@ -51,7 +51,9 @@ class Auto:
             best = better(problem, self._priced(problem, overtime, best), best)
         return best.joined(Outcome(stats={"compiled": self._run.has_compiled}))
 
-    def trades(self, problem: Problem, counts: FloatArray, most: int, monitor: Monitor) -> Iterator[Outcome]:
+    def trades(
+        self, problem: Problem, counts: FloatArray, most: float, monitor: Monitor
+    ) -> Iterator[Outcome]:
         """The next points of a front, for as long as they come faster than by a solve for each."""
         self._run.monitor = monitor.hidden()
         with contextlib.suppress(StoppedError):
