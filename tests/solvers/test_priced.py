@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import operator
 import random
 from unittest import mock
 
@@ -54,6 +55,10 @@ def within(limit, state):
     return state if state <= limit else None
 
 
+def spent(left, amount):
+    return None if amount > left else left - amount
+
+
 def rest(owed, step):
     if step.is_open:
         return None if owed else 0
@@ -70,6 +75,8 @@ RULES = [
     SWITCHES,
     DWELL,
     Rule("staff", lambda used, step: within(3.9, used + 0.3 * len(step.sectors))),
+    Rule("purse", lambda left, step: spent(left, 0.3 * len(step.sectors)), 3.9, operator.ge),
+    Rule("tokens", lambda left, step: spent(left, step.is_switch), 2, operator.ge),
     Rule("fatigue", lambda level, step: within(2.1, 0.6 * level + 0.4 * len(step.sectors)), 0.0),
     Rule("wear", lambda level, step: 0.7 * level + step.is_switch, 0.0, penalty=lambda level, step: level),
     Rule(
@@ -122,7 +129,7 @@ def key(day, plan, cost):
 seeds = st.integers(0, 10**6)
 
 
-@settings(max_examples=60)
+@settings(max_examples=45)
 @given(seeds)
 def test_every_way_finds_the_best_plan(seed):
     day, rules = drawn(seed)

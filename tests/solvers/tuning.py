@@ -32,5 +32,7 @@ WAYS = {
     "products": _NARROW | {"first_effort": 20_000},
     "prices": _NARROW | {"most_product_arcs": 0},
     "rounded": _NARROW | {"most_states": 5, "kept_states": 3},
+    "paired": _NARROW | {"first_effort": 20_000, "product_share": 0, "closing_arcs": 0},
+    "put off": _NARROW | {"first_calls": 10, "provisional_work": 100_000},
     "followed": _NARROW | {"most_calls": 0, "most_order_work": 0},
 }
