@@ -33,14 +33,14 @@ class Tuning:
 
     # The priced search. Its effort grows by `growth` in each round.
     labels_before_pricing: int = 30_000
-    first_effort: int = 3_000_000
+    first_effort: int = 6_000_000
     growth: float = 2
     # When a second solver is called in: at this effort, or after so long without compiled code.
     effort_before_help: int = 500_000_000
     seconds_before_help: float = 1
 
     # A sweep. One that meets new parts is repeated for at most so many times the effort.
-    first_width: int = 8
+    first_width: int = 16
     most_repeats: float = 10
     most_rivals: int = 100
     candidates_per_label: int = 8
@@ -50,21 +50,22 @@ class Tuning:
     shaking_share: float = 4
 
     # Products. Their room is a share of the effort, with a factor if they close much of the gap, or little.
-    product_share: float = 0.05
+    product_share: float = 0.1
     decisive_gain: float = 0.25
     decisive_room: float = 3
     idle_room: float = 0.2
-    early_growth: float = 1.3
+    early_growth: float = 4
+    arcs_beside_relaxed: int = 100_000
     closing_arcs: int = 4_000_000
     most_product_arcs: int = 12_000_000
     most_pairs: int = 40_000_000
 
     # Prices. Temperatures are in typical steps of the objective, and at most `blur` of a level's gap.
-    climb_share: float = 2
-    first_temperature: float = 0.1
+    climb_share: float = 1.5
+    first_temperature: float = 0.04
     cooling: float = 0.5
     blur: float = 0.5
-    climb_steps: int = 30
+    climb_steps: int = 20
     climb_work: int = 200_000_000
     # A climb is worthy if it gains this part of the gap.
     worthy_gain: float = 0.15

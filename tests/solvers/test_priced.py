@@ -9,7 +9,7 @@ from unittest import mock
 import attrs
 import networkx
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import dacgraph
@@ -131,6 +131,7 @@ seeds = st.integers(0, 10**6)
 
 @settings(max_examples=45)
 @given(seeds)
+@example(442)  # A product with no room, and no path that needs any.
 def test_every_way_finds_the_best_plan(seed):
     day, rules = drawn(seed)
     plans = all_plans(day, rules)

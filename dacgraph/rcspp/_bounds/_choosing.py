@@ -42,7 +42,7 @@ class Chooser:
             if stage.is_done or not options:
                 return
             part = max(options, key=self._merit)
-            room = min(TUNING.most_product_arcs, self._room_for(self._gains[part], effort))
+            room = min(TUNING.most_product_arcs, self._room_for(part, effort))
             if max(self._forecast(part), arcs) > room or not self.make_exact(part, int(room)):
                 return
 
@@ -58,10 +58,10 @@ class Chooser:
         return True
 
     def close(self) -> None:
-        """Leave the next stage a graph whose own bound is as good as any preview's was."""
+        """If a preview did most to shut the gap, build its product for the next stage."""
         stage, (bound, part) = self._stage, self._strongest
         stage.refresh()
-        if part is not None and bound > stage.guide.bound and part not in self._relaxation.multiplied:
+        if part and 2 * bound > stage.best + stage.guide.bound and part not in self._relaxation.multiplied:
             room = max(2 * len(self._relaxation.graph.heads), TUNING.closing_arcs)
             self.make_exact(part, min(room, TUNING.most_product_arcs))
         stage.prune(is_due=True)
@@ -69,9 +69,10 @@ class Chooser:
     def paired(self, effort: int) -> Guide | None:
         """A guide that holds exactly the table that gained most, of those that the graph does not hold."""
         relaxation, lead = self._relaxation, self._lead
-        if lead is None or lead in relaxation.multiplied or pairs_with(relaxation, lead)[1] > effort:
+        if lead is None or lead in relaxation.multiplied:
             return None
-        seen = self._preview(lead)
+        is_cheap = pairs_with(relaxation, lead)[1] <= effort * (1 if lead.is_exact else 4)
+        seen = self._preview(lead) if is_cheap else None
         return seen and attrs.evolve(seen.guide, doubt=seen.doubt, paired=(lead, seen.factors))
 
     @property
@@ -121,12 +122,18 @@ class Chooser:
             return gains[table] > gains[lead]
         return (lead is None or lead.is_exact) and (gains[table] > 0 or not table.is_exact)
 
-    def _room_for(self, gain: float, effort: int) -> float:
+    def _is_decisive(self, part: Part) -> bool:
+        return self._gains[part] >= TUNING.decisive_gain * (self._stage.best - self._stage.guide.bound)
+
+    def _room_for(self, part: Part, effort: int) -> float:
         stage, relaxation, room = self._stage, self._relaxation, effort * TUNING.product_share
-        if gain >= TUNING.decisive_gain * (stage.best - stage.guide.bound):
+        if self._is_decisive(part):
             return room * TUNING.decisive_room
-        if gain <= stage.worthy_gain(stage.guide.bound) / 2:
+        if self._gains[part] <= stage.worthy_gain(stage.guide.bound) / 2:
             room *= TUNING.idle_room
+        if self._lead and not self._lead.is_exact:
+            # Its previews must stay cheap.
+            room = min(room, TUNING.arcs_beside_relaxed)
         # While prices still gain, a product must not slow their passes much.
         early = TUNING.early_growth * (len(relaxation.graph.heads) + relaxation.table_work)
         return min(room, early) if stage.is_climbing else room

@@ -26,8 +26,9 @@ def graph_of(levels: IntArray, tails: IntArray, heads: IntArray, origins: IntArr
 def room_for_product(factor: Graph, arcs: int, states: int, has_charges: bool) -> Product:
     """Untouched memory costs nothing, so the room can be generous."""
     widest = min(arcs, int(np.diff(factor.levels).max()) * states)
+    # Each arc may bring a node. Then come the source, a sink that none may reach, and the last offset.
     offsets, places, nodes, numbers, heads, origins, classes = (
-        np.empty(arcs + 2, dtype=np.int32) for _ in range(7)
+        np.empty(arcs + 3, dtype=np.int32) for _ in range(7)
     )
     offsets[0] = places[0] = nodes[0] = numbers[0] = 0
     regrets = np.empty(arcs + 2)

@@ -161,10 +161,11 @@ class Learner:
                     )
                     penalties.append(penalty)
                 self._calls += len(views)
-                if len(number_of) > TUNING.most_states:
-                    raise TooLargeError
                 # In a long stretch, each state that is met is going to be left.
-                _foresee(max(self._calls, len(number_of) * len(views) * (length > 2)))
+                is_doomed = length > 2 and len(number_of) * len(views) > TUNING.most_calls
+                if is_doomed or len(number_of) > TUNING.most_states:
+                    raise TooLargeError
+                _foresee(self._calls)
                 if self._calls % _CALLS_AT_ONCE < len(views):
                     self.watcher.check()
             self.watcher.check()
