@@ -25,6 +25,8 @@ from dacgraph.rcspp._tuning import TUNING
 
 Kernel = Callable[..., Any]
 COMPILING = "compiling the search, which is then kept on disk if possible"
+# Without the runtime there is no reference counting, which would cost more than these loops.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _loads: dict[Kernel, Future[Kernel]] = {}
 _registered: set[Kernel] = set()
@@ -177,17 +179,15 @@ def _register_helpers(function: Kernel) -> None:
     for helper in map(function.__globals__.get, function.__code__.co_names):
         if inspect.isfunction(helper) and helper not in _registered:
             _registered.add(helper)
-            # Without the runtime there is no reference counting, which would cost more than these loops.
-            register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(helper)
+            # A call that is not inlined copies every array of the tuples that it passes.
+            register_jitable(forceinline=True, **_OPTIONS)(helper)
             _register_helpers(helper)
 
 
 def _dispatcher(kernel: Kernel, is_cached: bool) -> Any:
     import numba
 
-    return numba.njit(
-        kernel, nogil=True, cache=is_cached, _nrt=False, error_model="numpy", no_cfunc_wrapper=True
-    )
+    return numba.njit(kernel, nogil=True, cache=is_cached, **_OPTIONS)
 
 
 class _Cache:
