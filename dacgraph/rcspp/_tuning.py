@@ -65,7 +65,7 @@ class Tuning:
     first_temperature: float = 0.04
     cooling: float = 0.5
     blur: float = 0.5
-    climb_steps: int = 20
+    climb_steps: int = 80
     climb_work: int = 200_000_000
     # A climb is worthy if it gains this part of the gap.
     worthy_gain: float = 0.15
